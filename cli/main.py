@@ -1,0 +1,52 @@
+"""The ``myoedge`` command: the table of subcommands, and errors turned into exit codes."""
+
+import os
+import sys
+from importlib.metadata import version
+from typing import Annotated
+
+import typer
+
+from myoedge.cli.flags import with_flag_groups
+from myoedge.errors import MyoedgeError
+from myoedge.lazy import resolve
+
+COMMANDS = (
+    "demo", "inspect", "train", "evaluate", "predict", "export", "hil", "features", "calibrate", "study",
+    "boards", "build", "flash", "record", "run", "serve", "doctor",
+)  # fmt: skip
+"""Each is the function ``command`` of the module with its name in ``commands/``."""
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"myoedge {version('myoedge')}")
+        raise typer.Exit
+
+
+def _root(
+    _: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
+) -> None:
+    """Train an EMG gesture classifier, turn it into fixed-point C, and prove it on the device."""
+
+
+def main(arguments: list[str] | None = None) -> int:
+    """Run one command and return its exit code."""
+    arguments = sys.argv[1:] if arguments is None else arguments
+    app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+    app.callback()(_root)
+    for name in [name for name in COMMANDS if [name] == arguments[:1]] or COMMANDS:
+        app.command(name)(with_flag_groups(resolve(f"myoedge.cli.commands.{name}:command")))
+    try:
+        app(arguments or ["--help"], prog_name="myoedge")
+    except SystemExit as stop:
+        return int(stop.code or 0)
+    except MyoedgeError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return error.exit_code
+    except BrokenPipeError:  # The reader has gone, as `head` does.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2
+    return 0

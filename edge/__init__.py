@@ -1,0 +1,1 @@
+"""Train an EMG gesture classifier that runs, bit for bit, on a microcontroller."""

@@ -1,0 +1,1 @@
+"""Classifiers: fitting, quantising and their integer references."""

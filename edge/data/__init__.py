@@ -1,0 +1,1 @@
+"""Recordings, and reading them from files."""

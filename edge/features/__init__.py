@@ -1,0 +1,1 @@
+"""Features of the filtered signal: float definitions and their integer references."""

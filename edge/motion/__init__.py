@@ -1,0 +1,1 @@
+"""Joint angles from IMUs, and their fusion with EMG."""

@@ -1,0 +1,61 @@
+"""Where windows fall in a stream of frames."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from myoedge.arrays import Int64s
+from myoedge.errors import InputError
+
+MAX_WINDOW = 16384
+MAX_BLOCK = 512
+"""Frames in a block at most, which bounds every per-block sum."""
+_FEW_BLOCKS = 12
+
+
+@dataclass(frozen=True)
+class Geometry:
+    """Window and step in frames. Both are whole blocks, and sums are kept for each block."""
+
+    rate_hz: float
+    window: int
+    step: int
+    block: int
+
+    @property
+    def blocks(self) -> int:
+        """Blocks in a window."""
+        return self.window // self.block
+
+    @property
+    def window_ms(self) -> float:
+        return 1000 * self.window / self.rate_hz
+
+    @property
+    def step_ms(self) -> float:
+        return 1000 * self.step / self.rate_hz
+
+    def ends(self, stop: int, start: int = 0) -> Int64s:
+        """How many frames have arrived at each decision that frames ``start`` to ``stop - 1`` bring."""
+        passed = max(0, (start - self.window) // self.step + 1)
+        return np.arange(self.window + passed * self.step, stop + 1, self.step, dtype=np.int64)
+
+
+def plan_geometry(rate_hz: float, window_ms: float, step_ms: float) -> Geometry:
+    """Round to whole frames, moving the window a little if it would share only a tiny block with the step."""
+    window, step = round(window_ms * rate_hz / 1000), round(step_ms * rate_hz / 1000)
+    for flag, length_ms, frames, least in (("--window", window_ms, window, 4), ("--step", step_ms, step, 1)):
+        if not least <= frames <= MAX_WINDOW:
+            raise InputError(
+                f"{flag} {length_ms:g} ms is {frames} samples at {rate_hz:g} Hz, but must be "
+                f"{least} to {MAX_WINDOW}.\nIt is given in milliseconds; check it and the rate."
+            )
+    if step > MAX_BLOCK:
+        parts = math.ceil(step / MAX_BLOCK)
+        step = step // parts * parts
+    sizes = [size for size in range(min(step, window, MAX_BLOCK), 0, -1) if step % size == 0]
+    roomy = [size for size in sizes if window / size <= _FEW_BLOCKS]
+    block = min(roomy or sizes[:1], key=lambda size: abs(round(window / size) * size - window) // 2)
+    blocks = min(max(round(window / block), math.ceil(4 / block)), MAX_WINDOW // block)
+    return Geometry(rate_hz, blocks * block, step, block)

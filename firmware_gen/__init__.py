@@ -1,0 +1,1 @@
+"""Model to artifacts: C, an Arduino library, TFLite and micromlgen."""

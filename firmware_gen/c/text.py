@@ -1,0 +1,48 @@
+"""Numbers, tables and users' words as C source."""
+
+import re
+import textwrap
+import unicodedata
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from myoedge.arrays import Numbers
+
+
+def literal(value: int) -> str:
+    """An integer constant that keeps its value where ``int`` is 16 bits."""
+    if value == -(2**31):
+        return "(-2147483647L - 1)"
+    return f"{value}UL" if value >= 2**31 else f"{value}L" if abs(value) >= 2**15 else str(value)
+
+
+def table(ctype: str, name: str, values: ArrayLike, note: str = "") -> str:
+    """A constant array, word-aligned and in flash. Read it with ``myoedge_read_*``."""
+    array = np.asarray(values)
+    limits = np.iinfo(ctype.removesuffix("_t"))
+    if not array.size or array.min() < limits.min or array.max() > limits.max:
+        raise ValueError(f"{name} is empty or does not fit {ctype}")
+    shape = "".join(f"[{length}]" for length in array.shape)
+    head = f"/* {note} */\n" if note else ""
+    return f"{head}static const {ctype} {name}{shape} MYOEDGE_TABLE = {{\n{_rows(array, '    ')}\n}};\n"
+
+
+def _rows(array: Numbers, indent: str) -> str:
+    if array.ndim == 1:
+        items = ", ".join(literal(int(value)) for value in array)
+        return textwrap.fill(items, 108, initial_indent=indent, subsequent_indent=indent)
+    return ",\n".join(f"{indent}{{{_rows(row, indent + ' ').lstrip()}}}" for row in array)
+
+
+def string(text: str) -> str:
+    """A string literal of the text's UTF-8 bytes, safe inside a comment too."""
+    plain = re.compile(rb"[\w .,:;+=<>()\[\]{}#%&!|~^'@$-]")
+    data = text.encode(errors="replace")
+    return '"' + "".join(chr(b) if plain.match(bytes([b])) else f"\\{b:03o}" for b in data) + '"'
+
+
+def identifier(text: str) -> str:
+    """The letters and digits of the text, with single underscores between. It may be empty."""
+    ascii_text = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
+    return "_".join(re.findall(r"[A-Za-z0-9]+", ascii_text))

@@ -1,0 +1,19 @@
+/* Types that every myoedge model shares. */
+#ifndef MYOEDGE_TYPES_H
+#define MYOEDGE_TYPES_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+/* The stages that an observer hears of, and the values that come with each. */
+#define MYOEDGE_STAGE_FILTER     0 /* some filtered samples of one lane */
+#define MYOEDGE_STAGE_FEATURES   1 /* the scaled features, or nothing after work on their sums */
+#define MYOEDGE_STAGE_CLASSIFIER 2 /* nothing: the scores are in the decision */
+#define MYOEDGE_STAGE_CONTROL    3 /* nothing: the label is in the decision */
+#define MYOEDGE_STAGE_MOTION     4 /* the joint angles at a decision, or nothing after an IMU sample */
+#define MYOEDGE_STAGES           5
+
+/* Called each time a stage has done some work, so the time since the last call belongs to `stage`. */
+typedef void (*myoedge_observer_t)(uint8_t stage, uint16_t lane, const int16_t *values, uint16_t count);
+
+#endif

@@ -1,0 +1,1 @@
+"""Replay recordings through a device and judge what it answers."""

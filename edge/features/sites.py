@@ -1,0 +1,40 @@
+"""Which values are needed at which lanes and pairs, for the features that are wanted and no others."""
+
+import itertools
+from collections.abc import Iterable
+
+from myoedge.features.graph import Node
+
+Site = tuple[int, ...]
+"""One lane, or two."""
+
+STREAMED = ("total", "peak", "latest", "window")
+"""The operations that gather a window's frames into one value."""
+
+
+def every(lanes: int, arity: int) -> tuple[Site, ...]:
+    return tuple(itertools.combinations(range(lanes), arity))
+
+
+def sources(node: Node, site: Site) -> tuple[Site, ...]:
+    """The sites at which a node reads its arguments."""
+    if node.op == "of_lane":
+        return ((site[int(node.params[0])],),)
+    return every(*map(int, node.params)) if node.op == "across" else (site,)
+
+
+def needed(wanted: Iterable[tuple[Node, Site]]) -> dict[Site, list[Node]]:
+    """Each site's nodes that have a value at every decision, arguments first. Site () has those of all."""
+    found: dict[Site, dict[Node, None]] = {}
+
+    def visit(node: Node, site: Site) -> None:
+        site = () if node.op == "across" else site
+        if node not in found.setdefault(site, {}):
+            if node.op not in STREAMED:
+                for argument, source in itertools.product(node.args, sources(node, site)):
+                    visit(argument, source)
+            found[site][node] = None
+
+    for node, site in wanted:
+        visit(node, site)
+    return {site: list(found[site]) for site in sorted(found, key=lambda site: (len(site), site))}

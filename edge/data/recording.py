@@ -54,6 +54,8 @@ class Dataset:
     simulated: bool = False
     notes: tuple[str, ...] = ()
     """What the reader decided or dropped, for the user to see."""
+    volts_per_unit: float | None = None
+    """Where the files state their unit."""
 
     @property
     def channels(self) -> int:

@@ -1,0 +1,100 @@
+"""The ``[data]`` and ``[input]`` sections of a recipe."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from myoedge.data.limits import MAX_RATE_HZ, MIN_RATE_HZ
+from myoedge.data.where import parse_where
+from myoedge.errors import InputError
+from myoedge.schema import check_range
+
+_DAY_S = 86_400
+
+
+@dataclass(frozen=True)
+class CueSchedule:
+    """Gestures that were asked for in turn, at fixed times from the start of each file."""
+
+    labels: tuple[str | int, ...]
+    hold_s: float
+    """How long each gesture lasts."""
+    rest_s: float = 0.0
+    """The pause after each gesture."""
+    start_s: float = 0.0
+    cycle_s: float | None = None
+    """From the start of one pass through the labels to the next, if a longer pause lies between."""
+    cycles: int | None = None
+    """By default, as many as the file holds."""
+    rest_label: str | None = None
+    """The class of the pauses. By default they are unlabelled."""
+
+    def __post_init__(self) -> None:
+        if not self.labels:
+            raise InputError(
+                "data.cues.labels is empty.\nList the gestures in the order they were asked for."
+            )
+        check_range("data.cues.hold_s", self.hold_s, 0.01, _DAY_S)
+        check_range("data.cues.rest_s", self.rest_s, 0, _DAY_S)
+        check_range("data.cues.start_s", self.start_s, 0, _DAY_S)
+        check_range("data.cues.cycles", self.cycles, 1, 100_000)
+        shortest = len(self.labels) * (self.hold_s + self.rest_s) - self.rest_s
+        check_range("data.cues.cycle_s", self.cycle_s, round(shortest, 9), _DAY_S)
+
+
+@dataclass(frozen=True)
+class DataOptions:
+    """How to read recordings. Whatever is left unset is worked out from the files."""
+
+    rate_hz: float | None = None
+    pattern: str | None = None
+    """The tail of each path, with ``{label}``, ``{repetition}`` and any other tags in braces."""
+    where: tuple[str, ...] = ()
+    """Conditions such as ``repetition=1,3,4`` and ``label!=0``. All must hold."""
+    label_column: str | int | None = None
+    """A name, a number from 1, ``first``, ``last`` or ``none``."""
+    time_column: str | int | None = None
+    time_unit: Literal["s", "ms", "us", "ns"] | None = None
+    columns: tuple[str | int, ...] = ()
+    """The columns that are channels: names, numbers from 1, or ranges such as ``2-9``."""
+    variable: str | None = None
+    """The array of a MAT or NPZ file, or the sheet of a workbook, that holds the signal."""
+    table: bool | None = None
+    """Whether each row is a ready-made feature vector."""
+    events: str | None = None
+    """A file of onsets, durations and labels."""
+    cues: CueSchedule | None = None
+    trim_ms: float = 0.0
+    """Left unlabelled after each cue, while the wearer reacts."""
+    trim_end_ms: float = 0.0
+    active: bool = False
+    """Keep the label only on the part of each contraction where the muscles are active."""
+    resample_hz: float | None = None
+
+    def __post_init__(self) -> None:
+        check_range("data.rate_hz (--rate)", self.rate_hz, MIN_RATE_HZ, MAX_RATE_HZ)
+        check_range("data.resample_hz (--resample)", self.resample_hz, MIN_RATE_HZ, MAX_RATE_HZ)
+        check_range("data.trim_ms (--trim)", self.trim_ms, 0, 600_000)
+        check_range("data.trim_end_ms (--trim-end)", self.trim_end_ms, 0, 600_000)
+        parse_where(self.where)
+        if self.events and self.cues:
+            raise InputError("data.events and data.cues both give the labels.\nKeep one of them.")
+
+
+@dataclass(frozen=True)
+class InputOptions:
+    """The ADC that the board will use, for recordings that are in volts."""
+
+    adc_bits: int | None = None
+    reference_v: float | None = None
+    """The span of voltage that the ADC's codes cover."""
+    gain: float = 1.0
+    """Amplification between the recorded voltage and the ADC's pin."""
+    signed: bool = False
+    """The ADC reads 0 at the middle of its span. A 16-bit ADC is always taken so."""
+    unit: Literal["V", "mV", "uV"] | None = None
+    """The unit of the recordings. By default the files' own, or else volts."""
+
+    def __post_init__(self) -> None:
+        check_range("input.adc_bits (--adc-bits)", self.adc_bits, 6, 16)
+        check_range("input.reference_v (--adc-reference)", self.reference_v, 0.001, 100)
+        check_range("input.gain (--adc-gain)", self.gain, 0.001, 1e7)

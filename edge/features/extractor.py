@@ -41,7 +41,9 @@ class Extractor:
         widest = max(lanes, *map(len, self._gathered.values()))
         each_frame = 1 + (geometry.window // geometry.step if any(n.op == "window" for n in terms) else 0)
         only_walks = self._walks and all(term in walk.TERMS for term in terms)
-        self._piece = geometry.block * (1 + _PIECE // (widest * (1 if only_walks else geometry.block * each_frame)))
+        self._piece = geometry.block * (
+            1 + _PIECE // (widest * (1 if only_walks else geometry.block * each_frame))
+        )
         self._frames = 0
         self._tails: dict[Node, Numbers] = {}
         self._delayed: dict[tuple[Node, Sites], Numbers] = {}
@@ -67,7 +69,9 @@ class Extractor:
     def _gather(self, piece: Numbers, ends: Int64s) -> dict[Node, Numbers]:
         """(decisions, sites) for every node that reads a window's frames."""
         block, blocks = self._geometry.block, self._geometry.blocks
-        walked = dict(zip(walk.TERMS, walk.walk(piece, block, self._walked), strict=True)) if self._walks else {}
+        walked = (
+            dict(zip(walk.TERMS, walk.walk(piece, block, self._walked), strict=True)) if self._walks else {}
+        )
         known: dict[tuple[Node, Sites], Numbers] = {}
         gathered = {}
         for node, places in self._gathered.items():

@@ -31,9 +31,16 @@ class Node:
 
     def __add__(self, other: "Node | float") -> "Node":
         a, b = aligned(self, other)
+        if b.op == "constant":
+            if a.op == "add" and (c := a.args[1]).op == "constant":
+                a, b = a.args[0], _constant(b.params[0] + c.params[0], a.bits, b.low + c.low)
+            if b.low == b.params[0] == 0:
+                return a
         return node("add", (a, b), a.bits, a.low + b.low, a.high + b.high)
 
     def __sub__(self, other: "Node | float") -> "Node":
+        if not isinstance(other, Node):
+            return self + -other
         a, b = aligned(self, other)
         return node("subtract", (a, b), a.bits, a.low - b.high, a.high - b.low)
 
@@ -63,8 +70,7 @@ class Node:
         more = bits - self.bits
         if more >= 0:
             return node("widen", (self,), bits, self.low << more, self.high << more) if more else self
-        half = 1 << (-more - 1)
-        nudged = node("nudge", (self,), self.bits, self.low + half, self.high + half, (half,))
+        nudged = self + _constant(0, self.bits, 1 << (-more - 1))
         return node("narrow", (nudged,), bits, nudged.low >> -more, nudged.high >> -more)
 
 
@@ -88,7 +94,10 @@ def node(
 
 
 def constant(value: float, bits: int = 0) -> Node:
-    whole = round(value * 2**bits)
+    return _constant(value, bits, round(value * 2**bits))
+
+
+def _constant(value: float, bits: int, whole: int) -> Node:
     return node("constant", (), bits, whole, whole, (value,))
 
 
@@ -124,7 +133,7 @@ def log2(a: Node) -> Node:
     """Of the magnitude, taken as at least one step of the integer."""
     high = (a.bound.bit_length() << LOG_BITS) + 1
     whole = node("log2", (a,), LOG_BITS, 0, high)
-    return whole - a.bits if a.bits else whole
+    return whole - a.bits
 
 
 def exp2(a: Node, bits: int = LOG_BITS, most: int = 30) -> Node:

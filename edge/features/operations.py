@@ -40,11 +40,11 @@ OPERATIONS = {
     "signed": _alike(lambda a, by: a * np.sign(by)),
     "scale": Operation(lambda n, a: a * n.params[0], lambda _, a: a),
     "widen": _on_integers(lambda n, a: a << (n.bits - n.args[0].bits)),
-    "nudge": _on_integers(lambda n, a: a + int(n.params[0])),
     "narrow": _on_integers(lambda n, a: a >> (n.args[0].bits - n.bits)),
     "saturate": _on_integers(lambda n, a: np.clip(a, n.low, n.high)),
     "log2": Operation(
-        lambda n, a: np.log2(np.maximum(np.abs(a) * 2.0 ** n.args[0].bits, 1)), lambda _, a: arithmetic.log2(a)
+        lambda n, a: np.log2(np.maximum(np.abs(a) * 2.0 ** n.args[0].bits, 1)),
+        lambda _, a: arithmetic.log2(a),
     ),
     "exp2": Operation(lambda n, a: np.exp2(a - n.bits), lambda _, a: arithmetic.exp2(a)),
 }

@@ -89,7 +89,9 @@ class FeaturePlan:
             replace(self.columns[index], lanes=tuple(map(kept.index, self.columns[index].lanes)))
             for index in indices
         )
-        return replace(self, columns=columns, channels=tuple(self.channels[lane] for lane in kept)), tuple(kept)
+        return replace(self, columns=columns, channels=tuple(self.channels[lane] for lane in kept)), tuple(
+            kept
+        )
 
     @property
     def _setting(self) -> Setting:

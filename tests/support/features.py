@@ -1,0 +1,116 @@
+"""A feature plan's C on its own, fed any int16 samples with no filter in the way."""
+
+import subprocess
+
+import numpy as np
+
+from myoedge.features.options import FeatureOptions
+from myoedge.features.plan import plan_features
+from myoedge.firmware_gen.c.part import Context
+from myoedge.firmware_gen.features.part import part
+from myoedge.pipeline.geometry import Geometry
+from support import needs
+
+KERNELS = needs.ROOT / "firmware_gen" / "kernels"
+STRICT = ["-Wall", "-Wextra", "-Wconversion", "-pedantic", "-Werror", f"-I{KERNELS}"]
+
+_MAIN = """
+#include <stdio.h>
+int main(void)
+{
+    static t_state_t state;
+    int16_t n, rows[LANES][CHUNK], features[FEATURES];
+    while (fread(&n, 2, 1, stdin)) {
+        for (int lane = 0; lane < LANES; lane++) if (!fread(rows[lane], 2, (size_t)n, stdin)) return 1;
+        if (t_chunk(&state, rows, (uint16_t)n, features)) fwrite(features, 2, FEATURES, stdout);
+    }
+    return 0;
+}
+"""
+
+
+def make_plan(names, lanes=2, window=200, step=50, block=50, rate_hz=1000.0, count=1.0, **options):
+    geometry = Geometry(rate_hz, window, step, block)
+    return plan_features(FeatureOptions(tuple(names.split(",")), **options), geometry, lanes, count)
+
+
+def plan_part(plan, chunk=25):
+    return part(plan, Context("t", plan.geometry, plan.lanes, chunk, len(plan.columns), 2))
+
+
+def source(plan, chunk=25):
+    """C that defines ``t_chunk``, which takes ``n`` frames and says whether it wrote the features."""
+    made, geometry = plan_part(plan, chunk), plan.geometry
+    includes = "\n".join(f'#include "{name}"' for name in ("myoedge_base.h", *made.kernels))
+    fields = "\n".join(f"{f.ctype} {f.name}{''.join(f'[{n}]' for n in f.shape)};" for f in made.state)
+    return f"""{includes}
+#define LANES {plan.lanes}
+#define CHUNK {chunk}
+#define FEATURES {len(plan.columns)}
+typedef struct {{ uint16_t filled; uint32_t frames; {fields} }} t_state_t;
+{made.code}
+int t_chunk(t_state_t *state, int16_t rows[LANES][CHUNK], uint16_t n, int16_t *features)
+{{
+    for (uint16_t lane = 0; lane < LANES; lane++) {{
+        const int16_t *x = rows[lane];
+        (void)x;
+        {made.on_lane}
+    }}
+    {made.on_chunk}
+    state->frames += n;
+    state->filled = (uint16_t)(state->filled + n);
+    if (state->filled < {geometry.block}) return 0;
+    state->filled = 0;
+    {made.on_block}
+    if (state->frames < {geometry.window}) return 0;
+    state->frames -= {geometry.step};
+    {made.on_decision}
+    return 1;
+}}
+"""
+
+
+def chunks(signal, block, chunk, seed=0):
+    """The signal in pieces of random lengths, none of which crosses the end of a block."""
+    random, start = np.random.default_rng(seed), 0
+    while start < len(signal):
+        stop = start + min(int(random.integers(1, chunk + 1)), block - start % block)
+        yield signal[start:stop]
+        start = stop
+
+
+def build(plan, folder, chunk=25):
+    """A function from (frames, lanes) to the C's raw features, compiled with the sanitizers on."""
+    (folder / "features.c").write_text(source(plan, chunk) + _MAIN)
+    flags = ["-std=c99", "-O0", "-fsanitize=address,undefined", "-fno-sanitize-recover=all", *STRICT]
+    subprocess.run([needs.tool("gcc"), *flags, "features.c", "-o", "features"], cwd=folder, check=True)
+
+    def run(signal):
+        pieces = chunks(signal, plan.geometry.block, chunk)
+        data = b"".join(np.int16(len(piece)).tobytes() + piece.T.tobytes() for piece in pieces)
+        done = subprocess.run([folder / "features"], input=data, stdout=subprocess.PIPE, check=True)
+        return np.frombuffer(done.stdout, np.int16).reshape(-1, len(plan.columns))
+
+    return run
+
+
+def hostile(frames, lanes, seed=0):
+    """Stretches of full-scale squares and steps, silence, tiny noise, tones and noise of every size."""
+    random = np.random.default_rng(seed)
+    time = np.arange(frames)
+    makers = (
+        lambda: np.where(time // random.integers(1, 5) % 2, 32767, -32768),
+        lambda: np.full(frames, random.choice([0, 0, 1, -1, 32767, -32768])),
+        lambda: random.choice([-32768, 32767], frames),
+        lambda: random.integers(-1, 2, frames),
+        lambda: np.where(random.random(frames) < 0.02, random.choice([-32768, 32767, 1]), 0),
+        lambda: 32767 * np.sin(time * random.uniform(0, np.pi)),
+        lambda: random.normal(0, 2 ** random.uniform(0, 16), frames),
+    )
+    signal = np.zeros((frames, lanes), np.int16)
+    for start in range(0, frames, -(-frames // 12)):
+        alike = makers[random.integers(len(makers))]() if random.random() < 0.3 else None
+        for lane in range(lanes):
+            made = makers[random.integers(len(makers))]() if alike is None else alike
+            signal[start:, lane] = np.clip(made, -32768, 32767)[start:]
+    return signal

@@ -21,6 +21,13 @@ _HERE = "myoedge.classifiers"
 
 METHODS = {
     "lda": Method(f"{_HERE}.lda:fit", f"{_HERE}.lda:Options"),
+    "logistic": Method(f"{_HERE}.hyperplanes:fit_logistic", f"{_HERE}.options:LogisticOptions"),
+    "svm-linear": Method(f"{_HERE}.hyperplanes:fit_svm", f"{_HERE}.options:LinearSvmOptions"),
+    "svm-rbf": Method(f"{_HERE}.svm_fit:fit", f"{_HERE}.options:RbfSvmOptions"),
+    "knn": Method(f"{_HERE}.knn_fit:fit", f"{_HERE}.options:KnnOptions"),
+    "forest": Method(f"{_HERE}.forest:fit_forest", f"{_HERE}.options:ForestOptions"),
+    "bagged-trees": Method(f"{_HERE}.forest:fit_bagged", f"{_HERE}.options:BaggedOptions"),
+    "boosted-trees": Method(f"{_HERE}.boosting:fit", f"{_HERE}.options:BoostedOptions"),
     "cnn": Method(f"{_HERE}.cnn.fit:fit_signal", f"{_HERE}.cnn.options:SignalOptions", True, slow=True),
     "cnn-features": Method(f"{_HERE}.cnn.fit:fit_features", f"{_HERE}.cnn.options:FeatureOptions", slow=True),
 }
@@ -28,6 +35,16 @@ METHODS = {
 STORED = {
     "linear": f"{_HERE}.linear:Linear",
     "float-linear": f"{_HERE}.linear:FloatLinear",
+    "svm": f"{_HERE}.svm:Svm",
+    "float-svm": f"{_HERE}.svm:FloatSvm",
+    "knn": f"{_HERE}.knn:Knn",
+    "float-knn": f"{_HERE}.knn:FloatKnn",
+    "trees": f"{_HERE}.trees:Trees",
+    "float-trees": f"{_HERE}.trees:FloatTrees",
+    "bags": f"{_HERE}.trees:Bags",
+    "float-bags": f"{_HERE}.trees:FloatBags",
+    "projected": f"{_HERE}.srda:Projected",
+    "float-projected": f"{_HERE}.srda:FloatProjected",
     "cnn": f"{_HERE}.cnn.network:Network",
     "float-cnn": f"{_HERE}.cnn.network:FloatNetwork",
 }
@@ -37,3 +54,10 @@ def method(name: str) -> Method:
     if name not in METHODS:
         raise unknown("classifier", name, METHODS)
     return METHODS[name]
+
+
+def method_for(estimator: object) -> str:
+    """The classifier that holds a user's scikit-learn estimator. An unsupported one is refused."""
+    from myoedge.classifiers.estimators import name_of
+
+    return name_of(estimator)

@@ -4,5 +4,10 @@ _HERE = "myoedge.firmware_gen.classifiers"
 
 PARTS = {
     "linear": f"{_HERE}.linear:part",
+    "svm": f"{_HERE}.svm:part",
+    "knn": f"{_HERE}.knn:part",
+    "trees": f"{_HERE}.trees:part",
+    "bags": f"{_HERE}.trees:bags_part",
+    "projected": f"{_HERE}.projected:part",
     "cnn": f"{_HERE}.cnn:part",
 }

@@ -13,6 +13,9 @@
 #define MYOEDGE_STAGE_MOTION     4 /* the joint angles at a decision, or nothing after an IMU sample */
 #define MYOEDGE_STAGES           5
 
+/* In place of a joint angle, which is in hundredths of a degree, while its IMU is silent. */
+#define MYOEDGE_NO_ANGLE (-32767 - 1)
+
 /* Called each time a stage has done some work, so the time since the last call belongs to `stage`. */
 typedef void (*myoedge_observer_t)(uint8_t stage, uint16_t lane, const int16_t *values, uint16_t count);
 

@@ -25,8 +25,7 @@ def write_files(contents: Mapping[Path, str | bytes]) -> None:
     try:
         for path, content in contents.items():
             data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
-            if path.is_dir():
-                raise InputError(f"cannot write {path}: it is a folder.\nGive the name of a file.")
+            check_output(path)
             if path.exists() and not path.is_file():  # A pipe or a device cannot be replaced.
                 path.write_bytes(data)
                 continue
@@ -52,6 +51,14 @@ def write_file(path: PathLike, content: str | bytes) -> Path:
     """Write one file atomically, making its folder if need be."""
     write_files({Path(path): content})
     return Path(path)
+
+
+def check_output(path: Path, inputs: Iterable[Path | None] = ()) -> None:
+    """Before any work is done, refuse an output that is a folder or that would replace an input."""
+    if path.is_dir():
+        raise InputError(f"cannot write {path}: it is a folder.\nGive the name of a file.")
+    if path.is_file() and any(each and each.exists() and each.samefile(path) for each in inputs):
+        raise InputError(f"{path} is also an input, and writing it would destroy it.\nChoose another name.")
 
 
 def csv_text(rows: Iterable[Sequence[object]]) -> str:

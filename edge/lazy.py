@@ -4,7 +4,7 @@ import functools
 import importlib
 from collections.abc import Callable
 from types import ModuleType
-from typing import Any, ParamSpec, TypeVar
+from typing import Any, ParamSpec, TypeVar, cast
 
 from myoedge.errors import MissingToolError
 
@@ -45,12 +45,11 @@ def jit(function: Callable[P, R]) -> Callable[P, R]:
             numba = importlib.import_module("numba")
         except ImportError:
             return function
-        fast: Callable[P, R]
         try:
             fast = numba.njit(cache=True, nogil=True)(function)
         except RuntimeError:  # No folder for the cache is writable.
             fast = numba.njit(nogil=True)(function)
-        return fast
+        return cast("Callable[P, R]", fast)
 
     @functools.wraps(function)
     def call(*args: P.args, **kwargs: P.kwargs) -> R:

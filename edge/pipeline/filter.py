@@ -1,0 +1,106 @@
+"""Offset removal, clamp and biquads: the integer reference, and the same filter in floating point."""
+
+from dataclasses import astuple, dataclass
+
+import numpy as np
+
+from myoedge.arrays import Floats, Int16s, Int64s, Numbers
+from myoedge.lazy import jit
+
+
+@dataclass(frozen=True)
+class Section:
+    """A biquad whose states are two running sums that keep their fractional bits.
+
+        y  = (b0 * x + s1) >> shift
+        s2 = sign * s2 + b2 * x + a2 * y
+        s1 = sign * s1 + (s2 >> fine) + b1 * x + a1 * y
+
+    The rounding of ``y`` is shaped by (1 - sign / z)^2, which cancels the poles' gain. Where the zeros are
+    that same pair, as a Butterworth section's are, ``b1`` and ``b2`` vanish and two products remain.
+    """
+
+    sign: int
+    shift: int
+    fine: int
+    b0: int
+    b1: int
+    b2: int
+    a1: int
+    a2: int
+
+
+@dataclass(frozen=True, eq=False)
+class Filter:
+    """From counts to filtered samples. Its design proves that no sum that matters leaves 32 bits."""
+
+    offsets: tuple[int, ...]
+    """Taken from each lane's counts first."""
+    clamp_bits: int
+    """The result is then clamped to this many signed bits; 17 lets every int16 through."""
+    input_shift: int
+    sections: tuple[Section, ...]
+    output_shift: int
+    """A rounding shift, after which the worst case fits int16."""
+    gain: float
+    """Filtered units for one count in the pass band."""
+    sos: Floats
+    """SciPy's own design, for the yardstick."""
+    description: str
+
+    def start(self) -> Int64s:
+        """The state at rest: (lanes, sections, 2)."""
+        return np.zeros((len(self.offsets), len(self.sections), 2), np.int64)
+
+    def run(self, counts: Int16s, state: Int64s | None = None) -> Int16s:
+        """Filter (frames, lanes), carrying on from ``state`` and updating it."""
+        filtered = np.empty(counts.shape, np.int16)
+        _run(
+            np.require(counts, np.int16, ["C", "W"]),
+            np.array(self.offsets, np.int64),
+            1 << (self.clamp_bits - 1),
+            self.input_shift,
+            np.array([astuple(section) for section in self.sections], np.int64).reshape(-1, 8),
+            self.output_shift,
+            self.start() if state is None else state,
+            filtered,
+        )
+        return filtered
+
+    def floats(self, counts: Numbers) -> Floats:
+        """The yardstick: SciPy in float64, with no clamp, in the same units."""
+        from scipy.signal import sosfilt
+
+        centred = counts - np.array(self.offsets, np.float64)
+        centred *= self.gain
+        return (
+            np.asarray(sosfilt(self.sos.copy(), centred, axis=0))
+            if self.sos.size and len(counts)
+            else centred
+        )
+
+
+@jit
+def _run(
+    counts: Int16s,
+    offsets: Int64s,
+    limit: int,
+    input_shift: int,
+    sections: Int64s,
+    output_shift: int,
+    state: Int64s,
+    filtered: Int16s,
+) -> None:
+    half = (1 << output_shift) >> 1
+    for frame in range(counts.shape[0]):
+        for lane in range(counts.shape[1]):
+            x = min(max(np.int64(counts[frame, lane]) - offsets[lane], -limit), limit - 1) << input_shift
+            for i in range(sections.shape[0]):
+                sign, shift, fine = sections[i, 0], sections[i, 1], sections[i, 2]
+                s1, s2 = state[lane, i, 0], state[lane, i, 1]
+                y = (sections[i, 3] * x + s1) >> shift
+                s2 = sign * s2 + sections[i, 5] * x + sections[i, 7] * y
+                state[lane, i, 0] = sign * s1 + (s2 >> fine) + sections[i, 4] * x + sections[i, 6] * y
+                state[lane, i, 1] = s2
+                x = y
+            filtered[frame, lane] = (x + half) >> output_shift

@@ -1,0 +1,46 @@
+"""A score for each class that is a weighted sum of the features."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from myoedge.arrays import Floats, Int16s, Int32s
+from myoedge.classifiers.base import FEATURE_LIMIT, FEATURE_ONE, Inputs
+
+
+@dataclass(frozen=True, eq=False)
+class Linear:
+    stored_as: ClassVar[str] = "linear"
+
+    weights: Int16s
+    """(classes, features)"""
+    bias: Int32s
+    logit_scale: float
+
+    def scores(self, inputs: Inputs) -> Int32s:
+        # Sums below 2^30 are exact in float64, where the product is far faster.
+        sums: Floats = inputs.features.astype(np.float64) @ self.weights.T.astype(np.float64)
+        return (sums + self.bias).astype(np.int32)
+
+
+@dataclass(frozen=True, eq=False)
+class FloatLinear:
+    stored_as: ClassVar[str] = "float-linear"
+
+    weights: Floats
+    bias: Floats
+
+    def scores(self, inputs: Inputs) -> Floats:
+        return np.asarray(inputs.features @ self.weights.T + self.bias)
+
+
+def quantise_linear(weights: Floats, bias: Floats) -> Linear:
+    """From weights over features in units of ``FEATURE_ONE``, on the finest scale that cannot overflow."""
+    weights, bias = weights / FEATURE_ONE, np.asarray(bias, np.float64)
+    worst = float((FEATURE_LIMIT * np.abs(weights).sum(axis=1) + np.abs(bias)).max())
+    room = 2**30 - FEATURE_LIMIT * weights.shape[1] - 1  # Rounding may raise every weight.
+    scale = min(room / max(worst, 1e-9), 32767 / max(float(np.abs(weights).max()), 1e-12))
+    return Linear(
+        np.rint(weights * scale).astype(np.int16), np.rint(bias * scale).astype(np.int32), 1 / scale
+    )

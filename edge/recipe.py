@@ -1,0 +1,89 @@
+"""A recipe: every setting that turns recordings into a model."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from myoedge.classifiers.table import method
+from myoedge.control.options import ControlOptions
+from myoedge.data.options import DataOptions, InputOptions
+from myoedge.errors import InputError
+from myoedge.features.options import FeatureOptions
+from myoedge.files import PathLike
+from myoedge.lazy import resolve
+from myoedge.motion.options import MotionOptions
+from myoedge.pipeline.options import FilterOptions, WindowOptions
+from myoedge.schema import Setting, check_range, from_plain, load_toml, to_plain
+
+_SHARED_KEYS = ("name", "srda")
+
+
+@dataclass(frozen=True)
+class TrainingOptions:
+    augment: tuple[Literal["shift"], ...] = ()
+    folds: int = 5
+    """Cross-validation uses this many folds at most. 0 skips it."""
+
+    def __post_init__(self) -> None:
+        if self.folds:
+            check_range("--folds (training.folds)", self.folds, 2, 100)
+
+
+@dataclass(frozen=True)
+class Recipe:
+    seed: int = 0
+    data: DataOptions = field(default_factory=DataOptions)
+    input: InputOptions = field(default_factory=InputOptions)
+    window: WindowOptions = field(default_factory=WindowOptions)
+    filter: FilterOptions = field(default_factory=FilterOptions)
+    features: FeatureOptions = field(default_factory=FeatureOptions)
+    classifier: Mapping[str, Setting] = field(default_factory=dict)
+    """``name``, ``srda``, and the options of the classifier so named."""
+    control: ControlOptions = field(default_factory=ControlOptions)
+    motion: MotionOptions = field(default_factory=MotionOptions)
+    training: TrainingOptions = field(default_factory=TrainingOptions)
+
+    def __post_init__(self) -> None:
+        check_range("--seed (seed)", self.seed, 0, 2**31 - 1)
+        object.__setattr__(self, "classifier", {key.lower(): value for key, value in self.classifier.items()})
+        chosen = method(self.classifier_name)
+        from_plain(resolve(chosen.options), self.classifier_options, "classifier")
+        if self.srda and chosen.reads_signal:
+            raise InputError(f"SRDA projects features, and {self.classifier_name} reads none.\nLeave it off.")
+
+    @property
+    def classifier_name(self) -> str:
+        return from_plain(str, self.classifier.get("name", "lda"), "classifier.name").lower()
+
+    @property
+    def srda(self) -> bool:
+        return from_plain(bool, self.classifier.get("srda", False), "classifier.srda")
+
+    @property
+    def classifier_options(self) -> Mapping[str, Setting]:
+        return {key: value for key, value in self.classifier.items() if key not in _SHARED_KEYS}
+
+    def changed(self, changes: Mapping[str, object]) -> "Recipe":
+        """A copy with keys such as ``"window.length_ms"`` set, checked as a file is.
+
+        Naming another classifier drops the options of the present one.
+        """
+        plain = to_plain(self)
+        if str(changes.get("classifier.name", self.classifier_name)).lower() != self.classifier_name:
+            plain["classifier"] = {
+                key: value for key, value in self.classifier.items() if key in _SHARED_KEYS
+            }
+        for key, value in changes.items():
+            *tables, last = key.split(".")
+            table = plain
+            for name in tables:
+                if not isinstance(table.get(name), dict):
+                    table[name] = {}
+                table = table[name]
+            table[last] = to_plain(value)
+        return from_plain(Recipe, plain)
+
+
+def read_recipe(path: PathLike | None) -> Recipe:
+    """The recipe in a TOML file, or the default one."""
+    return Recipe() if path is None else load_toml(Recipe, path)

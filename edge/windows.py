@@ -1,0 +1,141 @@
+"""A front end fitted to a data set, and the labelled windows that it makes of it."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from myoedge.arrays import Bools, Floats, Int16s, Int32s, Int64s, Numbers
+from myoedge.classifiers.table import method
+from myoedge.data.counts import fit_scale
+from myoedge.data.recording import Dataset
+from myoedge.data.select import repetition_groups
+from myoedge.errors import InputError
+from myoedge.features.plan import plan_features
+from myoedge.motion.stage import plan_motion
+from myoedge.pipeline.design import design_filter, pass_through
+from myoedge.pipeline.front import FrontEnd, FrontStream, window_squares
+from myoedge.pipeline.geometry import Geometry, plan_geometry
+from myoedge.progress import Progress, silent
+from myoedge.recipe import Recipe
+
+_PER_WINDOW = (
+    "features",
+    "floats",
+    "labels",
+    "groups",
+    "recordings",
+    "ends",
+    "signal_ends",
+    "squares",
+    "angles",
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Windows:
+    """A row for each window whose frames all have one label and belong to one repetition."""
+
+    front: FrontEnd
+    dataset: Dataset
+    features: Int16s
+    """Raw, before selection and scaling."""
+    floats: Floats
+    labels: Int16s
+    """Indices into the data set's classes."""
+    groups: Int32s
+    recordings: Int32s
+    ends: Int64s
+    """Where each window ends in its recording."""
+    signal_ends: Int64s
+    """Where it ends when all recordings are laid end to end, as in ``signal``."""
+    squares: Int64s
+    angles: Int16s
+    signal: Int16s
+    """The filtered samples; empty where the front end has features."""
+    float_signal: Numbers
+
+    def __len__(self) -> int:
+        return len(self.labels)
+
+    def take(self, rows: Numbers) -> "Windows":
+        """Some windows, by index or by mask."""
+        return replace(self, **{name: getattr(self, name)[rows] for name in _PER_WINDOW})
+
+
+def plan_front(dataset: Dataset, recipe: Recipe) -> FrontEnd:
+    """Only the signal's range, offset and hum are taken from the data; labels play no part."""
+    reads_signal = method(recipe.classifier_name).reads_signal
+    lanes = tuple(channel - 1 for channel in recipe.features.channels) or tuple(range(dataset.channels))
+    if max(lanes) >= dataset.channels:
+        raise InputError(
+            f"--channels (features.channels) names channel {max(lanes) + 1}, but the data have "
+            f"{dataset.channels}.\nNumber them from 1 to {dataset.channels}."
+        )
+    scale = fit_scale(dataset, recipe.input)
+    if dataset.is_table:
+        if reads_signal:
+            raise InputError(
+                f"{recipe.classifier_name} reads a signal, not a feature table.\nUse cnn-features."
+            )
+        geometry = Geometry(dataset.rate_hz or 1000 / recipe.window.step_ms, 1, 1, 1)
+        values = plan_features(replace(recipe.features, names=("value",)), geometry, len(lanes), 1.0)
+        return FrontEnd(
+            geometry, scale, dataset.channels, lanes, pass_through(len(lanes)), values, None, True
+        )
+    if dataset.rate_hz is None:
+        raise InputError("the recordings do not state their sample rate.\nGive it with --rate HZ.")
+    geometry = plan_geometry(dataset.rate_hz, recipe.window.length_ms, recipe.window.step_ms)
+    check_window_fits(dataset, geometry)
+    counts = [scale.to_counts(each.samples)[:, lanes] for each in dataset.recordings if len(each.samples)]
+    design = design_filter(recipe.filter, dataset.rate_hz, counts)
+    features = None if reads_signal else plan_features(recipe.features, geometry, len(lanes), design.gain)
+    motion = plan_motion(recipe.motion, dataset, geometry)
+    if reads_signal and motion and motion.feature_names:
+        raise InputError(
+            f"learnt fusion joins features, and {recipe.classifier_name} reads none.\nUse cnn-features."
+        )
+    return FrontEnd(geometry, scale, dataset.channels, lanes, design, features, motion)
+
+
+def check_window_fits(dataset: Dataset, geometry: Geometry) -> None:
+    longest = max(dataset.recordings, key=lambda each: len(each.samples))
+    if len(longest.samples) < geometry.window:
+        raise InputError(
+            f"the window is {geometry.window} samples ({geometry.window_ms:g} ms), but the longest recording, "
+            f"{longest.name}, has {len(longest.samples)}.\nRecord for longer, or train with a shorter --window."
+        )
+
+
+def is_uniform(values: Numbers, ends: Int64s, window: int) -> Bools:
+    """Which windows hold one value throughout."""
+    changes = np.flatnonzero(values[1:] != values[:-1]) + 1
+    return np.asarray(
+        np.searchsorted(changes, ends - window, "right") == np.searchsorted(changes, ends, "left")
+    )
+
+
+def extract(front: FrontEnd, dataset: Dataset, progress: Progress = silent) -> Windows:
+    """Run the integer front end and its yardstick over every recording."""
+    columns: dict[str, list[Numbers]] = {name: [] for name in (*_PER_WINDOW, "signal", "float_signal")}
+    window, start = front.geometry.window, 0
+    for index, (recording, groups) in enumerate(
+        zip(dataset.recordings, repetition_groups(dataset), strict=True)
+    ):
+        progress("Features", index, len(dataset.recordings))
+        counts, motion = front.scale.to_counts(recording.samples), front.motion_of(recording)
+        readings = FrontStream(front).feed(counts, motion)
+        float_signal, floats = front.floats(counts, motion)
+        ends, labels = readings.ends, recording.labels[readings.ends - 1]
+        kept = (labels >= 0) & is_uniform(recording.labels, ends, window) & is_uniform(groups, ends, window)
+        rows: tuple[Numbers, ...] = (
+            readings.features, floats, labels, groups[ends - 1], np.full(len(ends), index, np.int32), ends,
+            start + ends, window_squares(readings, front.geometry), readings.angles,
+        )  # fmt: skip
+        for name, values in zip(_PER_WINDOW, rows, strict=True):
+            columns[name].append(values[kept])
+        frames = 0 if front.features else len(float_signal)
+        columns["signal"].append(readings.filtered[:frames].copy())
+        columns["float_signal"].append(float_signal[:frames].astype(np.float32))
+        start += len(float_signal)
+    progress("Features", len(dataset.recordings), len(dataset.recordings))
+    return Windows(front, dataset, **{name: np.concatenate(parts) for name, parts in columns.items()})

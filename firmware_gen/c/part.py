@@ -55,7 +55,7 @@ class Part:
     on_lane: str = ""
     """Sees ``uint16_t lane``, ``const int16_t *x`` (its filtered samples) and ``uint16_t n``."""
     on_chunk: str = ""
-    """After every lane. Sees ``int16_t rows[LANES][CHUNK]`` and ``n``; using it puts all rows on the stack."""
+    """After every lane. Sees ``int16_t rows[LANES][CHUNK]`` and ``n``, at a cost in stack."""
     on_block: str = ""
     """After each whole block."""
     on_imu: str = ""

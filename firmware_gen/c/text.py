@@ -8,6 +8,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from myoedge.arrays import Numbers
+from myoedge.errors import InputError
+
+_LONGEST_NAME = 32
+_SYSTEM_HEADERS = re.findall(
+    r"\w+",
+    "alloca arduino assert complex ctype endian errno features fenv float inttypes limits locale malloc math "
+    "memory sched servo setjmp signal spi stdarg stdbool stddef stdint stdio stdlib string strings time unistd "
+    "wchar wire",
+)
 
 
 def literal(value: int) -> str:
@@ -46,3 +55,19 @@ def identifier(text: str) -> str:
     """The letters and digits of the text, with single underscores between. It may be empty."""
     ascii_text = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
     return "_".join(re.findall(r"[A-Za-z0-9]+", ascii_text))
+
+
+def checked_name(name: str) -> str:
+    """A model's name, which must serve as the prefix of its symbols and as the stem of its files."""
+    if not re.fullmatch(r"[A-Za-z][A-Za-z0-9]*(_[A-Za-z0-9]+)*", name) or len(name) > _LONGEST_NAME:
+        hint = identifier(name)[:_LONGEST_NAME].strip("_")
+        raise InputError(
+            f"--name {name!r} is no C identifier of up to {_LONGEST_NAME} letters, digits and single inner "
+            f"underscores that starts with a letter.\nTry --name {hint if hint[:1].isalpha() else 'gestures'}."
+        )
+    if name.lower() in _SYSTEM_HEADERS or re.match(r"myoedge(_|$)", name, re.IGNORECASE):
+        raise InputError(
+            f"--name {name!r} would clash with a header of the C library, Arduino or myoedge.\n"
+            f"Try --name my_{name.lower()}."
+        )
+    return name

@@ -12,10 +12,12 @@ typedef char myoedge_needs_wrapping_cast[(int32_t)0xFFFFFFFFUL == -1 ? 1 : -1];
 #define MYOEDGE_INLINE   static inline __attribute__((always_inline, unused))
 #define MYOEDGE_NOINLINE static __attribute__((noinline, unused))
 #define MYOEDGE_ALIGNED  __attribute__((aligned(4)))
+#define MYOEDGE_RARELY(x) __builtin_expect(!!(x), 0)
 #else
 #define MYOEDGE_INLINE   static inline
 #define MYOEDGE_NOINLINE static
 #define MYOEDGE_ALIGNED
+#define MYOEDGE_RARELY(x) (x)
 #endif
 
 /* Packed 16-bit instructions: Cortex-M4, M7 and M33. */
@@ -46,6 +48,18 @@ MYOEDGE_INLINE int32_t myoedge_read_i32(const int32_t *p) { return (int32_t)myoe
 MYOEDGE_INLINE int32_t myoedge_clamp(int32_t x, int32_t low, int32_t high)
 {
     return x < low ? low : x > high ? high : x;
+}
+
+/* The stores are volatile, so that no compiler turns the loop into a call to memcpy. */
+MYOEDGE_INLINE void myoedge_copy(volatile int16_t *to, const int16_t *from, uint16_t n)
+{
+    for (; n >= 4; n = (uint16_t)(n - 4), to += 4, from += 4) {
+        to[0] = from[0];
+        to[1] = from[1];
+        to[2] = from[2];
+        to[3] = from[3];
+    }
+    while (n--) *to++ = *from++;
 }
 
 #if MYOEDGE_DSP

@@ -1,0 +1,70 @@
+"""A model as C source files."""
+
+import re
+from collections.abc import Iterable
+from importlib import resources
+
+import jinja2
+
+from myoedge.firmware_gen.c import selftest, text
+from myoedge.firmware_gen.c.assembly import assemble, footprint
+from myoedge.firmware_gen.c.part import Part
+from myoedge.model import Model
+
+__all__ = ["footprint", "generate_c", "kernel_files"]
+
+_TEMPLATES = jinja2.Environment(
+    loader=jinja2.PackageLoader("myoedge.firmware_gen.c"),
+    undefined=jinja2.StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    keep_trailing_newline=True,
+)
+_TEMPLATES.filters["string"] = text.string
+_GLUE_KERNELS = ("myoedge_control.h", "myoedge_selftest.h")
+
+
+def generate_c(model: Model, name: str, classifier_part: Part | None = None) -> dict[str, str]:
+    """``name.h``, ``name.c``, the kernels that they include and a CMake file, by file name."""
+    assembly = assemble(model, text.checked_name(name), classifier_part)
+    kernels = sorted({*_GLUE_KERNELS, *(kernel for part in assembly.parts for kernel in part.kernels)})
+    values = {
+        "name": name,
+        "NAME": name.upper(),
+        "model": model,
+        "front": model.front,
+        "assembly": assembly,
+        "context": assembly.context,
+        "fields": assembly.fields(model.channels),
+        "kernels": kernels,
+        "class_macros": _class_macros(model.classes),
+        "self_test": selftest.plan_self_test(model),
+        "imu_noise": (selftest.IMU_EVERY, selftest.IMU_SHIFT),
+        "scale": model.front.scale.describe().replace("*/", "* /").replace("/*", "/ *"),
+    }
+    outputs = {f"{name}.h": "model.h.j2", f"{name}.c": "model.c.j2", "CMakeLists.txt": "CMakeLists.txt.j2"}
+    files = {path: _TEMPLATES.get_template(template).render(values) for path, template in outputs.items()}
+    return files | kernel_files(kernels)
+
+
+def kernel_files(names: Iterable[str]) -> dict[str, str]:
+    """These kernels, and all that they include."""
+    files: dict[str, str] = {}
+    waiting = list(names)
+    while waiting:
+        name = waiting.pop()
+        if name not in files:
+            files[name] = (resources.files("myoedge.firmware_gen") / "kernels" / name).read_text("utf-8")
+            waiting += re.findall(r'^#include "(.+?)"', files[name], re.MULTILINE)
+    return dict(sorted(files.items()))
+
+
+def _class_macros(classes: Iterable[str]) -> list[str]:
+    """A distinct identifier for each class, whatever its name holds."""
+    macros: list[str] = []
+    for index, label in enumerate(classes):
+        macro = text.identifier(label).upper()[:40] or str(index)
+        while macro in macros:
+            macro += f"_{index}"
+        macros.append(macro)
+    return macros

@@ -1,0 +1,33 @@
+"""``myoedge export``"""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from myoedge.cli.console import print_json, print_table
+from myoedge.cli.flags import JsonFlag, ModelPath
+
+
+def command(
+    model: ModelPath,
+    output: Annotated[Path, Option("-o", "--output", metavar="DIR", help="The folder to write into.")],
+    format: Annotated[str, Option(metavar="c|arduino|tflite|micromlgen", help="What to write.")] = "c",
+    name: Annotated[
+        str, Option("--name", metavar="NAME", help="The prefix of files and symbols.")
+    ] = "gestures",
+    json: JsonFlag = False,
+) -> None:
+    """Write a model as C, an Arduino library, a TFLite file or a micromlgen header."""
+    from myoedge.firmware_gen.export import export
+    from myoedge.modelfile import load_model
+
+    loaded = load_model(model)
+    files = export(loaded, output, format, name)
+    fingerprint = f"{loaded.fingerprint:08x}"
+    if json:
+        print_json({"fingerprint": fingerprint, "files": [str(path) for path in files]})
+        return
+    own = [str(path.relative_to(output)) for path in files if not path.name.startswith("myoedge_")]
+    kernels = f", and {len(files) - len(own)} kernels" * (len(own) < len(files))
+    print_table([("Wrote", output), ("Files", ", ".join(own) + kernels), ("Fingerprint", fingerprint)])

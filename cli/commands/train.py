@@ -1,0 +1,41 @@
+"""``myoedge train``"""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from myoedge.cli.console import print_json, print_notes, print_table, progress_bars
+from myoedge.cli.data_flags import DataFlags, InputFlags
+from myoedge.cli.flags import DataPaths, JsonFlag
+from myoedge.cli.recipe_flags import FrontFlags, ModelFlags
+from myoedge.cli.summaries import model_keys, model_rows
+
+
+def command(
+    data: DataPaths,
+    output: Annotated[Path, Option("-o", "--output", metavar="MODEL", help="The model file to write.")],
+    reading: DataFlags,
+    adc: InputFlags,
+    front: FrontFlags,
+    settings: ModelFlags,
+    json: JsonFlag = False,
+) -> None:
+    """Fit a model on recordings, and cross-validate it by repetition."""
+    from myoedge.data.load import load
+    from myoedge.files import check_output
+    from myoedge.modelfile import save_model
+    from myoedge.training import train
+
+    recipe = front.read(reading.changes(), adc.changes(), settings.changes())
+    check_output(output, inputs=[*data, front.recipe])
+    with progress_bars() as progress:
+        dataset = load(data, recipe.data, progress=progress)
+        print_notes(dataset.notes)
+        model = train(dataset, recipe, progress=progress)
+    save_model(model, output)
+    print_notes(model.report.notes)
+    if json:
+        print_json({"model": str(output)} | model_keys(model))
+    else:
+        print_table([*model_rows(model), ("Wrote", output)])

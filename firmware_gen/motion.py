@@ -92,8 +92,10 @@ def _or_rule(stage: MotionStage) -> str:
         f"out->label = {each.label};"
         for each in rule.conditions
     )
+    if not chain:
+        return ""
     if rule.rest is None:
-        return chain and f"/* The OR rule. An angle wins a conflict. */\n{chain}"
+        return f"/* The OR rule. An angle wins a conflict. */\n{chain}"
     return (
         "/* The OR rule. The classifier wins a conflict. */\n"
         f"if (out->label < 0 || out->label == {rule.rest}) {{\n    " + chain.replace("\n", "\n    ") + "\n}"

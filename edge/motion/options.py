@@ -59,8 +59,6 @@ class MotionOptions:
     """The OR rule's conditions. Of several that hold, the first counts."""
     conflict: Literal["angle", "emg"] = "angle"
     """Who wins when a condition and the classifier name different gestures."""
-    rest: str | int | None = None
-    """The class that is no gesture, and so gives way under ``conflict = "emg"``. Unset, its name tells."""
     hand: Mount = field(default_factory=Mount)
     """The first sensor."""
     elbow: Mount = field(default_factory=Mount)

@@ -39,7 +39,7 @@ def tilt(side: Int64s, up: Int64s) -> Int64s:
     angle = 2 * ratio + ((bow * (2552 + ((692 * ratio) >> 12))) >> 16)
     angle = np.where(abs(side) > abs(up), 16384 - angle, angle)
     angle = np.where(up < 0, 32768 - angle, angle)
-    return np.where(side < 0, -angle & 0xFFFF, angle)
+    return np.asarray(np.where(side < 0, -angle, angle) & 0xFFFF, np.int64)
 
 
 @jit

@@ -1,16 +1,17 @@
 """The OR rule: a gesture fires when the EMG classifier or its angle condition says so."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from myoedge.arrays import Int16s
+from myoedge.control.plan import find_rest
 from myoedge.data.names import label_text
 from myoedge.errors import InputError, unknown
 from myoedge.motion.options import MotionOptions
 
 NO_GESTURE = -1
-_REST_NAMES = ("rest", "neutral", "relax", "relaxed", "idle", "none", "nomotion", "nomovement")
 
 
 @dataclass(frozen=True)
@@ -44,8 +45,16 @@ class OrRule:
             wins &= (labels == self.rest) | (labels == NO_GESTURE)
         return np.where(wins, fired, labels).astype(np.int16)
 
+    def among(self, labels: Iterable[int]) -> "OrRule":
+        """The rule for a model that has only these classes, numbered again from 0."""
+        numbers = {int(label): number for number, label in enumerate(labels)}
+        kept = (replace(each, label=numbers[each.label]) for each in self.conditions if each.label in numbers)
+        return OrRule(tuple(kept), None if self.rest is None else numbers.get(self.rest, NO_GESTURE))
 
-def plan_rule(options: MotionOptions, classes: tuple[str, ...], angle_names: tuple[str, ...]) -> OrRule:
+
+def plan_rule(
+    options: MotionOptions, classes: tuple[str, ...], angle_names: tuple[str, ...], rest: str | None
+) -> OrRule:
     if not options.uses_rules:
         return OrRule()
     conditions = []
@@ -55,29 +64,27 @@ def plan_rule(options: MotionOptions, classes: tuple[str, ...], angle_names: tup
                 f"the motion rule for {rule.gesture!r} uses the angle {rule.angle!r}, which needs two IMUs, "
                 'but the recordings have one.\nUse angle = "hand", or record with a second IMU.'
             )
-        label = _class_index(rule.gesture, classes, "motion.rules gesture")
+        label = _class_index(rule.gesture, classes)
         low, high = round(100 * rule.above_deg), round(100 * rule.below_deg)
         conditions.append(Condition(label, angle_names.index(rule.angle), low, high))
-    return OrRule(tuple(conditions), _rest(options, classes) if options.conflict == "emg" else None)
+    return OrRule(tuple(conditions), _rest(classes, rest) if options.conflict == "emg" else None)
 
 
-def _rest(options: MotionOptions, classes: tuple[str, ...]) -> int:
-    if options.rest is not None:
-        return _class_index(options.rest, classes, "motion.rest class")
-    for index, name in enumerate(classes):
-        if "".join(filter(str.isalnum, name.casefold())) in _REST_NAMES:
-            return index
-    raise InputError(
-        'with motion.conflict = "emg" a condition fires only while the EMG is at rest, but no class is '
-        f"named so.\nSet motion.rest to one of: {', '.join(classes)}."
-    )
+def _rest(classes: tuple[str, ...], named: str | None) -> int:
+    rest = find_rest(classes, (), named)
+    if rest is None:
+        raise InputError(
+            'with motion.conflict = "emg" a condition fires only while the EMG is at rest, but no class is '
+            f"named so.\nSet control.rest to one of: {', '.join(classes)}."
+        )
+    return rest
 
 
-def _class_index(given: str | int, classes: tuple[str, ...], what: str) -> int:
-    name = label_text(given)
+def _class_index(gesture: str | int, classes: tuple[str, ...]) -> int:
+    name = label_text(gesture)
     if name in classes:
         return classes.index(name)
     alike = [index for index, each in enumerate(classes) if each.casefold() == name.casefold()]
     if len(alike) != 1:
-        raise unknown(what, str(given), classes)
+        raise unknown("gesture in motion.rules:", str(gesture), classes)
     return alike[0]

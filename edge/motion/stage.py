@@ -1,5 +1,6 @@
 """The motion stage of a model: planned from recordings, stored, and run beside the EMG."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -55,6 +56,10 @@ class MotionStage:
         """The classifier's labels after the OR rule."""
         return self.rule.fuse(labels, angles)
 
+    def among(self, labels: Iterable[int]) -> "MotionStage":
+        """The stage for a model that has only these of the data set's classes."""
+        return replace(self, rule=self.rule.among(labels))
+
     def float_angles(self, motion: Motion, ends: Int64s) -> Floats:
         """The yardstick's angles in degrees at all of a recording's decisions, NaN where there is none."""
         return float_readings(self.axes, self.tuning, motion, ends)[0]
@@ -79,13 +84,12 @@ class MotionStage:
                 f"{name} has {motion.samples.shape[1]} values in each IMU sample, but the model takes "
                 f"{self.values}: six for each sensor.\nUse recordings made with the same sensors."
             )
-        ratio = self.rate_hz / motion.rate_hz
-        if not 1 / _MOST_RESAMPLING <= ratio <= _MOST_RESAMPLING:
+        if not 1 / _MOST_RESAMPLING <= motion.rate_hz / self.rate_hz <= _MOST_RESAMPLING:
             raise InputError(
                 f"{name} has IMU samples at {motion.rate_hz:g} Hz, but the model takes {self.rate_hz:g} Hz.\n"
                 "Record at the model's rate, or train on these recordings."
             )
-        samples, at = motion.samples, motion.at
+        samples, at, ratio = motion.samples, motion.at, self.rate_hz / motion.rate_hz
         if abs(ratio - 1) > _RATE_TOLERANCE:
             held = (np.arange(int(len(at) * ratio)) / ratio).astype(np.int64)
             samples, at = samples[held], at[held]
@@ -109,8 +113,10 @@ def plan_angles(options: MotionOptions, motion: Motion, geometry: Geometry) -> M
     return MotionStage(*units, axes, plan_tuning(options, geometry, *units))
 
 
-def plan_motion(options: MotionOptions, dataset: Dataset, geometry: Geometry) -> MotionStage | None:
-    """The stage that a recipe asks for, or ``None`` with fusion off."""
+def plan_motion(
+    options: MotionOptions, dataset: Dataset, geometry: Geometry, rest: str | None = None
+) -> MotionStage | None:
+    """The stage that a recipe asks for, or ``None`` with fusion off. ``rest`` is ``control.rest``."""
     if options.fusion == "off":
         return None
     motions = [recording.motion for recording in dataset.recordings if recording.motion is not None]
@@ -125,7 +131,7 @@ def plan_motion(options: MotionOptions, dataset: Dataset, geometry: Geometry) ->
         counts_per_dps=min(motion.counts_per_dps for motion in motions),
     )
     stage = plan_angles(options, widest, geometry)
-    stage = replace(stage, rule=plan_rule(options, dataset.classes, stage.angle_names))
+    stage = replace(stage, rule=plan_rule(options, dataset.classes, stage.angle_names, rest))
     return replace(stage, neutral=_neutral(stage, dataset, geometry)) if options.uses_features else stage
 
 

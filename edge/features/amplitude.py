@@ -1,9 +1,21 @@
-"""Features that are sums of the signal and its differences."""
+"""Features that are sums over one lane's signal and its differences."""
 
 import math
 
-from myoedge.features.graph import Node, difference, flips, latest, stored
-from myoedge.features.setting import Setting, X
+from myoedge.features.graph import (
+    Node,
+    delay,
+    difference,
+    exceeds,
+    exp2,
+    flips,
+    latest,
+    log2,
+    minimum,
+    peak,
+    stored,
+)
+from myoedge.features.setting import Setting, X, power
 
 DX = difference(X)
 
@@ -12,21 +24,72 @@ def value(_: Setting) -> Node:
     return latest(X)
 
 
-def mav(s: Setting) -> Node:
-    return s.amplitude(s.log_mean(abs(X)))
+def highest(_: Setting) -> Node:
+    return peak(X)
 
 
-def rms(s: Setting) -> Node:
-    return s.amplitude(s.log_power(X) * 0.5)
+def lowest(_: Setting) -> Node:
+    return stored(-peak(-X), 0)
 
 
-def wl(s: Setting) -> Node:
-    return s.amplitude(s.log_mean(abs(DX)) + math.log2(s.frames), s.frames.bit_length())
+def mean_size(order: int, s: Setting) -> Node:
+    return s.amplitude(s.log_mean(abs(difference(X, order))))
+
+
+def summed_size(order: int, s: Setting) -> Node:
+    return s.amplitude(s.log_mean(abs(difference(X, order))) + math.log2(s.frames), s.frames.bit_length())
+
+
+def root_power(order: int, s: Setting) -> Node:
+    return s.amplitude(s.log_power(difference(X, order)) * 0.5)
+
+
+def mean_power(order: int, s: Setting) -> Node:
+    return power(s.log_power(difference(X, order)))
+
+
+def ssi(s: Setting) -> Node:
+    return power(s.log_power(X) + math.log2(s.frames))
+
+
+def power_ratio(s: Setting) -> Node:
+    return power(s.log_power(DX) - s.log_power(difference(X, 2)))
+
+
+def var(s: Setting) -> Node:
+    return power(s.log_variance(X))
+
+
+def std(s: Setting) -> Node:
+    return s.amplitude(s.log_variance(X) * 0.5)
+
+
+def msr(s: Setting) -> Node:
+    root = minimum(exp2(log2(X) * 0.5, 8), abs(X))
+    mean = s.log_mean(root, 0.5)
+    return power(mean) if s.log else stored(exp2(mean), 7)
+
+
+def log_detector(s: Setting) -> Node:
+    return s.amplitude(s.total(log2(abs(X) + math.ceil(s.count))) * (1 / s.frames))
+
+
+def hjorth(s: Setting) -> tuple[Node, ...]:
+    x, dx, ddx = (s.log_variance(difference(X, order)) for order in range(3))
+    return power(x), stored(exp2((dx - x) * 0.5), 13), stored(exp2((ddx + x) * 0.5 - dx), 10)
 
 
 def zc(s: Setting) -> Node:
     return stored(s.total(flips(X)), 0)
 
 
+def zc_rising(s: Setting) -> Node:
+    return stored(s.total(exceeds(exceeds(-delay(X), 0), exceeds(-X, 0))), 0)
+
+
 def ssc(s: Setting) -> Node:
     return stored(s.total(flips(DX)), 0)
+
+
+def wamp(s: Setting) -> Node:
+    return stored(s.total(exceeds(abs(DX), s.threshold)), 0)

@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import partial
 
 from myoedge.errors import unknown
-from myoedge.features import amplitude
+from myoedge.features import amplitude, descriptors, windowed
 from myoedge.features.graph import Node
 from myoedge.features.setting import Setting
 from myoedge.features.sites import Site, every
@@ -12,6 +13,10 @@ from myoedge.features.sites import Site, every
 
 def _lanes(lanes: int) -> tuple[Site, ...]:
     return every(lanes, 1)
+
+
+def _pairs(lanes: int) -> tuple[Site, ...]:
+    return every(lanes, 2)
 
 
 @dataclass(frozen=True)
@@ -27,19 +32,81 @@ class Feature:
         return defined if isinstance(defined, tuple) else (defined,)
 
 
+_long = partial(Feature, least_frames=24)
+
 FEATURES = {
     "value": Feature(amplitude.value, "the last sample", least_frames=1),
-    "mav": Feature(amplitude.mav, "mean absolute value"),
-    "rms": Feature(amplitude.rms, "root mean square"),
-    "wl": Feature(amplitude.wl, "waveform length"),
+    "mav": Feature(partial(amplitude.mean_size, 0), "mean absolute value"),
+    "aac": Feature(partial(amplitude.mean_size, 1), "average amplitude change"),
+    "aac2": Feature(partial(amplitude.mean_size, 2), "mean size of the second difference"),
+    "iav": Feature(partial(amplitude.summed_size, 0), "integrated absolute value"),
+    "wl": Feature(partial(amplitude.summed_size, 1), "waveform length"),
+    "rms": Feature(partial(amplitude.root_power, 0), "root mean square"),
+    "dasdv": Feature(partial(amplitude.root_power, 1), "RMS of the first difference"),
+    "std": Feature(amplitude.std, "standard deviation"),
+    "msr": Feature(amplitude.msr, "mean square root"),
+    "log-detector": Feature(amplitude.log_detector, "geometric mean of the size"),
+    "min": Feature(amplitude.lowest, "lowest sample"),
+    "max": Feature(amplitude.highest, "highest sample"),
+    "var": Feature(amplitude.var, "variance"),
+    "ssi": Feature(amplitude.ssi, "sum of squares"),
+    "power": Feature(partial(amplitude.mean_power, 0), "mean square"),
+    "power-d1": Feature(partial(amplitude.mean_power, 1), "mean square of the first difference"),
+    "power-d2": Feature(partial(amplitude.mean_power, 2), "mean square of the second difference"),
+    "power-d3": Feature(partial(amplitude.mean_power, 3), "mean square of the third difference"),
+    "power-ratio": Feature(amplitude.power_ratio, "power-d1 over power-d2"),
+    "hjorth": Feature(amplitude.hjorth, "Hjorth's activity, mobility and complexity"),
     "zc": Feature(amplitude.zc, "zero crossings"),
+    "zc-rising": Feature(amplitude.zc_rising, "zero crossings from below"),
     "ssc": Feature(amplitude.ssc, "slope sign changes"),
+    "wamp": Feature(amplitude.wamp, "Willison amplitude: steps over a threshold"),
+    "corr": Feature(descriptors.correlation, "Pearson's r", _pairs),
+    "sntd": Feature(descriptors.normalised, "sizes and powers, over the RMS of all channels"),
+    "tsd-channel": Feature(descriptors.tsd_lane, "temporal-spatial descriptors"),
+    "tsd-pair": Feature(descriptors.tsd_pair, "the same, of the difference of two channels", _pairs),
+    "ftdd": Feature(descriptors.ftdd, "time-domain descriptors, fused with an earlier window's"),
+    "median": Feature(windowed.median, "median sample"),
+    "first-peak": Feature(windowed.first_peak, "amplitude of the first burst"),
+    "skewness": Feature(partial(windowed.standard_moment, 3), "third standardised moment"),
+    "kurtosis": Feature(partial(windowed.standard_moment, 4), "fourth standardised moment"),
+    "tm3": Feature(partial(windowed.temporal_moment, 3), "size of the third moment"),
+    "tm4": Feature(partial(windowed.temporal_moment, 4), "fourth moment"),
+    "tm5": Feature(partial(windowed.temporal_moment, 5), "size of the fifth moment"),
+    "ar4": _long(partial(windowed.autoregression, 4), "autoregressive coefficients of order 4"),
+    "ar6": _long(partial(windowed.autoregression, 6), "autoregressive coefficients of order 6"),
+    "mnf": _long(windowed.mnf, "mean frequency"),
+    "mdf": _long(windowed.mdf, "median frequency"),
+    "pkf": _long(windowed.pkf, "peak frequency"),
+    "entropy": _long(windowed.entropy, "spectral entropy"),
+    "mnp": _long(windowed.mean_spectral_power, "mean power of the spectrum"),
+    "ttp": _long(partial(windowed.spectral_moment, 0), "total power of the spectrum"),
+    "sm1": _long(partial(windowed.spectral_moment, 1), "first spectral moment"),
+    "sm2": _long(partial(windowed.spectral_moment, 2), "second spectral moment"),
+    "sm3": _long(partial(windowed.spectral_moment, 3), "third spectral moment"),
+    "band-power": _long(windowed.band_power, "power from 20 to 450 Hz"),
+    "bands": _long(windowed.bands, "power in 20-80, 80-150, 150-250 and 250-450 Hz"),
+    "mdwt": _long(windowed.mdwt, "sums of the sizes of db7's A3, D3, D2 and D1"),
+    "mdwt-energy": _long(windowed.mdwt_energy, "energies of db7's A3, D3, D2 and D1"),
+    "wavelet-ratios": _long(windowed.wavelet_ratios, "shares of energy in sym4's A4, D4, D3, D2 and D1"),
 }
 
-SETS = {
-    "default": ("mav", "wl", "zc", "ssc"),
-    "hudgins": ("mav", "wl", "zc", "ssc"),
+_SETS = {
+    "default": "mav wl zc ssc",
+    "hudgins": "mav wl zc ssc",
+    "sntdf": "sntd corr",
+    "tdd": "ssi power-d1 power-ratio iav msr",
+    "tsd": "tsd-channel tsd-pair",
+    "ftdd": "ftdd",
+    "ar-rms": "ar6 rms",
+    "myo": "rms mav ssc zc wl ar4",
+    "ninapro-9": "mav rms zc ssc wl mdf mnf entropy mdwt-energy",
+    "ninapro-3": "rms entropy mdwt-energy",
+    "grasp-10": "std rms min max zc-rising aac first-peak mav wl wamp",
+    "grasp-27": "std rms var min max median mav wl aac first-peak zc-rising ssc skewness kurtosis "
+    "tm3 tm4 tm5 dasdv mnf mdf pkf mnp ttp sm1 sm2 sm3 log-detector",
+    "muscle-power": "wavelet-ratios rms mav zc ssc wl hjorth band-power mnf mdf entropy bands ar4",
 }
+SETS = {name: tuple(members.split()) for name, members in _SETS.items()}
 
 
 def expand(names: Iterable[str]) -> tuple[str, ...]:

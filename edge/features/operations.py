@@ -7,6 +7,8 @@ import numpy as np
 
 from myoedge.arrays import Numbers
 from myoedge.features import arithmetic
+from myoedge.features import spectrum_operations as spectra
+from myoedge.features import window_operations as windows
 
 Function = Callable[..., Numbers]
 """From the node and its arguments' values, each (time, sites) or (time, sites, size), to its own."""
@@ -47,4 +49,20 @@ OPERATIONS = {
         lambda _, a: arithmetic.log2(a),
     ),
     "exp2": Operation(lambda n, a: np.exp2(a - n.bits), lambda _, a: arithmetic.exp2(a)),
+    "mean": Operation(lambda _, x: x.mean(axis=-1), windows.mean),
+    "headroom": Operation(windows.float_headroom, windows.headroom),
+    "scaled": Operation(windows.float_scaled, windows.scaled),
+    "item": Operation(*2 * [lambda n, x: x[..., int(n.params[0])]]),
+    "energy": _alike(windows.energy),
+    "size_sum": _alike(lambda x: np.abs(x).sum(axis=-1)),
+    "power_sum": Operation(windows.float_power_sum, windows.power_sum),
+    "median": Operation(lambda _, x: np.median(x, axis=-1), windows.twice_median),
+    "first_peak": _alike(windows.first_peak),
+    "autoregression": Operation(windows.float_autoregression, windows.autoregression),
+    "wavelet_step": Operation(windows.float_wavelet_step, windows.wavelet_step),
+    "spectrum": Operation(spectra.float_spectrum, spectra.spectrum),
+    "bin_sum": Operation(spectra.bin_sum, spectra.bin_sum),
+    "median_bin": Operation(spectra.float_median_bin, spectra.median_bin),
+    "peak_bin": _alike(lambda power: power.argmax(axis=-1).astype(power.dtype)),
+    "entropy": Operation(spectra.float_entropy, spectra.entropy),
 }

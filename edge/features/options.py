@@ -18,8 +18,8 @@ class FeatureOptions:
     """Keep only this many features, chosen by mRMR."""
     channels: tuple[int, ...] = ()
     """The channels to use, numbered from 1. Empty means all."""
-    threshold: float = 0.0
-    """Counts by which a step must exceed to count in ``wamp``, and a sample in ``myop``. 0 chooses."""
+    threshold: float | None = None
+    """``wamp`` counts steps of more than this many counts. By default it follows the signal's range."""
 
     def __post_init__(self) -> None:
         if not self.names:

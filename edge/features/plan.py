@@ -17,6 +17,8 @@ from myoedge.features.sites import Site, needed
 from myoedge.pipeline.geometry import Geometry
 
 MAX_FEATURES = 8192
+_THRESHOLD = 64
+"""In filtered units: about a hundredth of the peak of a strong contraction."""
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,8 @@ class FeaturePlan:
     count: float
     """Filtered units in one ADC count."""
     log: bool
-    threshold: float
+    threshold: int
+    """For ``wamp``, in filtered units."""
 
     @property
     def lanes(self) -> int:
@@ -110,7 +113,8 @@ class FeaturePlan:
 def plan_features(options: FeatureOptions, geometry: Geometry, lanes: int, count: float) -> FeaturePlan:
     """``count`` is the number of filtered units in one ADC count."""
     channels = options.channels if len(options.channels) == lanes else tuple(range(1, lanes + 1))
-    plan = FeaturePlan((), geometry, channels, float(count), options.log, options.threshold)
+    threshold = max(_THRESHOLD, count) if options.threshold is None else options.threshold * count
+    plan = FeaturePlan((), geometry, channels, float(count), options.log, min(int(threshold), 2**16))
     columns: list[Column] = []
     for name in expand(options.names):
         feature = FEATURES[name]

@@ -22,8 +22,8 @@ class Setting:
     count: float
     """Filtered units in one ADC count."""
     log: bool
-    threshold: float
-    """In ADC counts."""
+    threshold: int
+    """For ``wamp``, in filtered units."""
 
     @property
     def floor(self) -> float:
@@ -33,13 +33,19 @@ class Setting:
     def total(self, term: Node) -> Node:
         return graph.total(term, self.frames)
 
-    def log_mean(self, term: Node, degree: int = 1) -> Node:
-        """The logarithm of the window's mean of a term that is an amplitude to the power of ``degree``."""
-        floor = math.ceil(self.frames * self.floor**degree)
-        return log2(self.total(term) + floor) - math.log2(self.frames)
+    def floored(self, term: Node, degree: float) -> Node:
+        """The sum of a term that is an amplitude to the power of ``degree``, with the floor added."""
+        return self.total(term) + math.ceil(self.frames * self.floor**degree)
+
+    def log_mean(self, term: Node, degree: float = 1) -> Node:
+        return log2(self.floored(term, degree)) - math.log2(self.frames)
 
     def log_power(self, signal: Node) -> Node:
         return self.log_mean(signal * signal, 2)
+
+    def log_variance(self, signal: Node) -> Node:
+        spread = self.floored(signal * signal, 2) * self.frames - self.total(signal) * self.total(signal)
+        return log2(spread) - 2 * math.log2(self.frames)
 
     def amplitude(self, logarithm: Node, spare_bits: int = 0) -> Node:
         """An amplitude from its logarithm. ``spare_bits`` makes room for a sum of many."""

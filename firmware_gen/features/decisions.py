@@ -8,9 +8,10 @@ from collections.abc import Mapping, Sequence
 
 from myoedge.features.graph import Node
 from myoedge.features.sites import STREAMED, Site, sources
+from myoedge.firmware_gen.features.calls import scratch
 from myoedge.firmware_gen.features.expressions import Writer, ctype
 from myoedge.firmware_gen.features.source import Source, braced, unique
-from myoedge.firmware_gen.features.streams import Stream, pair_lanes
+from myoedge.firmware_gen.features.streams import SLOT, Stream, pair_lanes
 
 _SPELT_OUT = 8
 """A window of more blocks is summed in a loop."""
@@ -153,6 +154,11 @@ class _Loop:
         place = f"{self._stream.fields[node]}[{source.index('rows', [rows[site] for site in self._sites])}]"
         if node.op == "latest":
             return f"(int32_t){place}"
+        if node.op == "window":
+            source.use("window")
+            oldest = f"{SLOT} * {source.context.geometry.block}U"
+            self._head.append(f"myoedge_unroll({place}, {node.size}, {oldest}, {scratch(source, node)});")
+            return scratch(source, node)
         name, blocks = source.label(node), source.context.geometry.blocks
         source.statements += min(blocks, _SPELT_OUT)
         if node.op == "total" and blocks <= _SPELT_OUT:

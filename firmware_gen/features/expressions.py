@@ -4,13 +4,15 @@ import collections
 from collections.abc import Callable, Iterable
 
 from myoedge.features.graph import Node
+from myoedge.firmware_gen.features.calls import CALLS, call, scratch
 from myoedge.firmware_gen.features.source import Source
 
 _ATOM, _PRODUCT, _SUM, _SHIFT = range(4)
 """How loosely an expression binds."""
 
 _INFIX = {"add": ("+", _SUM), "subtract": ("-", _SUM), "multiply": ("*", _PRODUCT)}
-_CALLS = {"abs": "myoedge_abs", "maximum": "myoedge_max", "minimum": "myoedge_min"}
+_FUNCTIONS = {"abs": "myoedge_abs", "maximum": "myoedge_max", "minimum": "myoedge_min"}
+_WIDE_CALLS = ("energy", "power_sum", "bin_sum")
 _INLINE_LENGTH = 72
 
 
@@ -47,6 +49,11 @@ class Writer:
             return self._named[node]
         if node.op == "constant":
             return number(node.low)
+        if node.size and node.op in CALLS:
+            self.lines.append(f"{call(self._source, node, [self.text(each) for each in node.args])};")
+            return self._named.setdefault(node, scratch(self._source, node))
+        if node.size:
+            return self._leaf(node) or ""
         written, looseness = (found, _ATOM) if (found := self._leaf(node)) else self._compute(node)
         if not written.isidentifier() and (self._uses[node] > 1 or len(written) > _INLINE_LENGTH):
             return self.name(node, written)
@@ -66,6 +73,9 @@ class Writer:
     def _compute(self, node: Node) -> tuple[str, int]:
         self._source.statements += 1
         a = node.args[0]
+        if node.op in CALLS:
+            written = call(self._source, node, [self.text(each) for each in node.args])
+            return "(int32_t)" * (node.op in _WIDE_CALLS and not is_wide(node)) + written, _ATOM
         if node.op in _SPECIAL:
             self._source.use("math")
             return _SPECIAL[node.op](self, node, a), _ATOM
@@ -73,9 +83,9 @@ class Writer:
             self._source.use("sums")
             return f"myoedge_square({self.text(a)})", _ATOM
         wide = any(map(is_wide, (node, *node.args)))
-        if node.op in _CALLS:
+        if node.op in _FUNCTIONS:
             self._source.use("math")
-            written = f"{_CALLS[node.op]}{'_wide' * wide}({', '.join(map(self.text, node.args))})"
+            written = f"{_FUNCTIONS[node.op]}{'_wide' * wide}({', '.join(map(self.text, node.args))})"
             looseness = _ATOM
         else:
             sign, looseness, right = self._infix(node)
@@ -101,6 +111,12 @@ def _log2(writer: Writer, _: Node, a: Node) -> str:
     return f"myoedge_log2_wide((uint64_t){size})" if a.bound >= 2**32 else f"myoedge_log2((uint32_t){size})"
 
 
+def _saturate(writer: Writer, _: Node, a: Node) -> str:
+    if is_wide(a):
+        return f"(int32_t)myoedge_max_wide(myoedge_min_wide({writer.text(a)}, 32767), -32767 - 1)"
+    return f"myoedge_clamp({writer.text(a)}, -32767 - 1, 32767)"
+
+
 _SPECIAL: dict[str, Callable[[Writer, Node, Node], str]] = {
     "log2": _log2,
     "exp2": lambda w, _, a: f"myoedge_exp2({w.text(a)})",
@@ -108,5 +124,5 @@ _SPECIAL: dict[str, Callable[[Writer, Node, Node], str]] = {
     "negate": lambda w, _, a: f"(-{w.text(a, _ATOM)})",
     "exceeds": lambda w, n, a: f"(int32_t)({w.text(a, _SUM)} > {w.text(n.args[1], _SUM)})",
     "signed": lambda w, n, a: f"myoedge_signed({w.text(a)}, {w.text(n.args[1])})",
-    "saturate": lambda w, _, a: f"myoedge_clamp({w.text(a)}, -32767 - 1, 32767)",
+    "saturate": _saturate,
 }

@@ -17,7 +17,7 @@ def part(plan: FeaturePlan, context: Context) -> Part:
     gathered = streams.write_streams(source, needs)
     on_lane, on_chunk = streams.on_lane(source, gathered), streams.on_chunk(source, gathered)
     on_decision = write_decision(source, plan.outputs, needs, gathered)
-    kernel_bytes = sum(_KERNEL_BYTES[name] for name in source.kernels)
+    kernel_bytes = sum(_KERNEL_BYTES.get(name, 250) for name in source.kernels)
     return Part(
         kernels=tuple(source.kernels),
         state=tuple(source.state.values()),

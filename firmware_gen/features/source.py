@@ -35,6 +35,8 @@ class Source:
     kernels: dict[str, None] = field(default_factory=dict)
     state: dict[str, Field] = field(default_factory=dict)
     code: list[str] = field(default_factory=list)
+    calls: set[str] = field(default_factory=set)
+    """The operations whose kernels are called."""
     table_bytes: int = 0
     stack_bytes: int = 0
     statements: int = 0
@@ -85,7 +87,7 @@ class Source:
         if node.op == "sample":
             return "xy"[int(node.params[0])]
         if not node.args or node.size or any(each.size for each in node.args):
-            return node.op
+            return f"{node.op}_value" if node.op == "constant" else node.op
         first, last = self._describe(node.args[0]), node.args[-1]
         if node.op == "subtract" and last.op == "delay":
             return f"d{first}"

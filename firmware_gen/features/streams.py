@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from myoedge.features import walk
 from myoedge.features.graph import Node, sample, total
 from myoedge.features.sites import STREAMED, Site
-from myoedge.firmware_gen.features.expressions import Writer, ctype
+from myoedge.firmware_gen.features.expressions import Writer, ctype, number
 from myoedge.firmware_gen.features.source import Source, braced, narrowest
 
 SLOT = "state->feature_slot"
@@ -29,13 +29,9 @@ def write_streams(source: Source, needs: Mapping[Site, Sequence[Node]]) -> list[
         if gathered := frozenset(node for node in nodes if node.op in STREAMED):
             groups.setdefault((len(site), gathered), []).append(site)
     streams = []
-    for number, sites in enumerate(groups.values(), 1):
+    for index, sites in enumerate(groups.values(), 1):
         nodes = [node for node in needs[sites[0]] if node.op in STREAMED]
-        streams.append(
-            _Gatherer(
-                source, sites, nodes, f"_{chr(96 + number) if number < 27 else f'g{number}'}" * (number > 1)
-            ).write()
-        )
+        streams.append(_Gatherer(source, sites, nodes, f"_group{index}" * (len(groups) > 1)).write())
     return streams
 
 
@@ -129,7 +125,7 @@ class _Gatherer:
         for node in ringed:
             held = total(node.args[0], self._geometry.block) if node.op == "total" else node
             self._fields[node] = self._field(narrowest(held.low, held.high), self._source.label(node), blocks)
-            least = 0 if node.op == "total" else "-32767 - 1"
+            least = 0 if node.op == "total" else number(node.low)
             wipes.append(f"{self._fields[node]}[row][slot] = {least};")
         return [f"const unsigned slot = {SLOT};", *([braced("if (!state->filled)", wipes)] if wipes else [])]
 

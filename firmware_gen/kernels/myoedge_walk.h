@@ -20,7 +20,59 @@ typedef struct {
     uint_fast16_t turns;     /* changes of the slope's sign */
 } myoedge_walk_t;
 
-/* `previous` and `course` carry the last sample and its case from call to call, and are 0 at first. */
+/* n is at least 1. `previous` and `course` carry the last sample and its case, and are 0 at first. */
+#if defined(__GNUC__) && defined(__thumb__) && !defined(MYOEDGE_PLAIN)
+
+/* The loops of the plain version below, at seven to ten instructions a sample. Thumb-1 has few low registers,
+ * so r8 counts turns, r10 counts crossings, ip holds the first end's share of the length and lr holds 1. */
+MYOEDGE_INLINE myoedge_walk_t myoedge_walk(const int16_t *x, uint16_t n, int16_t *previous, uint8_t *course)
+{
+    int32_t at = -2 * (int32_t)n, last = *previous, next = *course, size, length;
+    uintptr_t end = (uintptr_t)(x + n);
+    __asm__(".syntax unified\n"
+            "    movs %[size], #1\n mov lr, %[size]\n movs %[size], #0\n"
+            "    movs %[length], #0\n mov r8, %[size]\n mov r10, %[size]\n"
+            "    mov ip, %[last]\n cmp %[next], #2\n beq 11f\n bhi 21f\n"
+            "    rsbs %[size], %[last], #0\n mov ip, %[size]\n movs %[size], #0\n cmp %[next], #0\n beq 14f\n"
+            /* Below and rising. */
+            "23: ldrsh %[next], [%[end], %[at]]\n cmp %[next], %[last]\n bge 24f\n"
+            "    adds %[length], %[length], %[last]\n add r8, lr\n"
+            /* Below and falling. */
+            "19: mov %[last], %[next]\n"
+            "20: subs %[size], %[size], %[last]\n adds %[at], #2\n beq 33f\n"
+            "21: ldrsh %[next], [%[end], %[at]]\n cmp %[next], %[last]\n ble 19b\n"
+            "    subs %[length], %[length], %[last]\n add r8, lr\n"
+            "24: subs %[last], %[next], #0\n bgt 25f\n"
+            "    subs %[size], %[size], %[last]\n adds %[at], #2\n bne 23b\n movs %[next], #1\n b 34f\n"
+            "25: add r10, lr\n b 13f\n"
+            /* Above and falling. */
+            "10: adds %[size], %[size], %[last]\n adds %[at], #2\n beq 32f\n"
+            "11: ldrsh %[next], [%[end], %[at]]\n cmp %[next], %[last]\n ble 15f\n"
+            "    subs %[length], %[length], %[last]\n add r8, lr\n"
+            /* Above and rising. */
+            "12: mov %[last], %[next]\n"
+            "13: adds %[size], %[size], %[last]\n adds %[at], #2\n beq 30f\n"
+            "14: ldrsh %[next], [%[end], %[at]]\n cmp %[next], %[last]\n bge 12b\n"
+            "    adds %[length], %[length], %[last]\n add r8, lr\n"
+            "15: movs %[last], %[next]\n bpl 10b\n add r10, lr\n b 20b\n"
+            /* The case at the end. */
+            "32: movs %[next], #2\n b 35f\n"
+            "33: movs %[next], #3\n"
+            "35: subs %[length], %[length], %[last]\n b 34f\n"
+            "30: movs %[next], #0\n"
+            "34: adds %[length], %[length], %[length]\n add %[length], ip\n mov %[at], r8\n mov %[end], r10\n"
+            : [at] "+l"(at), [end] "+l"(end), [last] "+l"(last), [next] "+l"(next), [size] "=&l"(size),
+              [length] "=&l"(length)
+            :
+            : "r8", "r10", "ip", "lr", "cc", "memory");
+    const myoedge_walk_t sums = {size, length + last, (uint_fast16_t)end, (uint_fast16_t)at};
+    *previous = (int16_t)last;
+    *course = (uint8_t)next;
+    return sums;
+}
+
+#else
+
 MYOEDGE_INLINE myoedge_walk_t myoedge_walk(const int16_t *x, uint16_t n, int16_t *previous, uint8_t *course)
 {
     const int16_t *const end = x + n;
@@ -115,4 +167,5 @@ ended_rising:
     return sums;
 }
 
+#endif
 #endif

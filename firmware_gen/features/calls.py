@@ -1,0 +1,70 @@
+"""The kernel call behind each operation on an array."""
+
+from collections.abc import Callable, Sequence
+
+from myoedge.features.graph import Node
+from myoedge.features.spectrum_operations import cosines
+from myoedge.features.window_operations import wavelet_taps
+from myoedge.firmware_gen.features.source import Source
+
+CALLS = {
+    "mean": ("window", "myoedge_mean({0}, {n})"),
+    "headroom": ("window", "myoedge_headroom({0}, {n}, {1})"),
+    "scaled": ("window", "myoedge_scale_window({0}, {n}, {1}, {2}, {out})"),
+    "item": ("window", "{0}[{p[0]}]"),
+    "energy": ("window", "myoedge_energy({0}, {n})"),
+    "power_sum": ("window", "myoedge_power_sum({0}, {n}, {p[0]})"),
+    "median": ("window", "myoedge_twice_median({0}, {n})"),
+    "first_peak": ("window", "myoedge_first_peak({0}, {n})"),
+    "autoregression": ("window", "myoedge_autoregression({0}, {n}, {size}, {out})"),
+    "wavelet_step": ("wavelet", "myoedge_wavelet_step({0}, {n}, {more}, {out})"),
+    "size_sum": ("wavelet", "myoedge_size_sum({0}, {n})"),
+    "spectrum": ("spectrum", "myoedge_spectrum({0} + {n}, {more}, {out})"),
+    "bin_sum": ("spectrum", "myoedge_bin_sum({0}, {p[0]}, {p[1]}, {p[2]})"),
+    "median_bin": ("spectrum", "myoedge_median_bin({0}, {n})"),
+    "peak_bin": ("spectrum", "myoedge_peak_bin({0}, {n})"),
+    "entropy": ("spectrum", "myoedge_entropy({0}, {n})"),
+}
+"""The kernel's subject and the call. ``n`` is the length of the first argument, and ``p`` the parameters."""
+
+
+def scratch(source: Source, node: Node) -> str:
+    """Where an array is put. Every lane uses the same place in turn."""
+    kind = "int16_t" if node.low >= -(2**15) and node.high < 2**15 else "int32_t"
+    return source.field(kind, f"work_{source.label(node)}", (node.size,))
+
+
+def call(source: Source, node: Node, arguments: Sequence[str]) -> str:
+    subject, template = CALLS[node.op]
+    source.use(subject)
+    source.calls.add(node.op)
+    return template.format(
+        *arguments,
+        n=node.args[0].size,
+        p=node.params,
+        size=node.size,
+        more=_MORE[node.op](source, node) if node.op in _MORE else "",
+        out=scratch(source, node) if node.size else "",
+    )
+
+
+def _taps(source: Source, node: Node) -> str:
+    taps = wavelet_taps(node)
+    if node.args[0].bound * int(abs(taps).sum()) + 2**15 >= 2**31:
+        raise OverflowError("a wavelet's sum could leave 32 bits")
+    return (
+        f"{source.table('int16_t', 'wavelet_taps', taps, 'A wavelet filter in Q15, reversed.')}, {len(taps)}"
+    )
+
+
+def _welch(source: Source, node: Node) -> str:
+    length, count, hop = map(int, node.params)
+    name = f"{source.context.name}_welch"
+    line = f"static const myoedge_welch_t {name} = {{{length}, {count}, {hop}, {-node.bits}}};\n"
+    if line not in source.code:
+        source.code.append(line)
+    turn = source.table("int16_t", "cosines", cosines(length), "One turn of the cosine in Q14.")
+    return f"&{name}, {turn}, {source.field('int16_t', 'work_fft', (2 * length,))}"
+
+
+_MORE: dict[str, Callable[[Source, Node], str]] = {"wavelet_step": _taps, "spectrum": _welch}

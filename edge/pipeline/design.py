@@ -22,7 +22,7 @@ _GOOD_ERROR, _WORST_ERROR = 0.02, 0.1
 
 def pass_through(lanes: int) -> Filter:
     """For a feature table, whose values go on unchanged."""
-    return Filter((0,) * lanes, 16, 0, (), 0, 1.0, np.zeros((0, 6)), "none")
+    return Filter((0,) * lanes, 0, 17, (), 0, 1.0, np.zeros((0, 6)), "none")
 
 
 def design_filter(options: FilterOptions, rate_hz: float, counts: Sequence[Int16s]) -> Filter:
@@ -41,18 +41,16 @@ def design_filter(options: FilterOptions, rate_hz: float, counts: Sequence[Int16
     sos, description = np.array(rows, np.float64).reshape(-1, 6), ", ".join(words) or "none"
 
     offsets, peak = _range(counts, envelope=rate_hz < ENVELOPE_BELOW_HZ and not band)
-    clamp_bits = min(17, 1 + max(3, math.ceil(math.log2(options.clamp or 2 * peak))))
+    bits = min(16, 1 + max(3, math.ceil(math.log2(options.clamp or 2 * peak))))
     if not rows:
-        clamp_bits = min(16, clamp_bits)
-        shift = 16 - clamp_bits if clamp_bits == 16 else 15 - clamp_bits
-        return Filter(offsets, clamp_bits, shift, (), 0, 2.0**shift, sos, description)
-    if clamp_bits == 16:  # Nearly the whole of int16, so a clamp would cost time and save nothing.
-        clamp_bits = 17
-    bound = min(2 ** (clamp_bits - 1), 2**15 + max(map(abs, offsets)))
-    input_shift, cascade = _roomiest(sos, bound, max(0, 16 - clamp_bits), f"{description} at {rate_hz:g} Hz")
+        return Filter(offsets, 16 - bits, 16, (), 0, 2.0 ** (16 - bits), sos, description)
+    # Where the signal needs all of int16, a clamp would cost time and save next to nothing.
+    bound = 2**15 + max(map(abs, offsets)) if bits == 16 else 2 ** (bits - 1)
+    input_shift, cascade = _roomiest(sos, bound, 16 - bits, f"{description} at {rate_hz:g} Hz")
+    clamp_bits = 17 if bits == 16 else bits + input_shift
     output_shift = max(0, math.ceil(math.log2(cascade.bound / 32700)))
     gain = cascade.gain * 2.0 ** (input_shift - output_shift)
-    return Filter(offsets, clamp_bits, input_shift, cascade.sections, output_shift, gain, sos, description)
+    return Filter(offsets, input_shift, clamp_bits, cascade.sections, output_shift, gain, sos, description)
 
 
 def _roomiest(sos: Floats, bound: int, most_shift: int, what: str) -> tuple[int, Cascade]:

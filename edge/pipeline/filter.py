@@ -36,9 +36,9 @@ class Filter:
 
     offsets: tuple[int, ...]
     """Taken from each lane's counts first."""
-    clamp_bits: int
-    """The result is then clamped to this many signed bits; 17 lets every int16 through."""
     input_shift: int
+    clamp_bits: int
+    """The shifted result is clamped to this many signed bits; 17, with no shift, lets every int16 through."""
     sections: tuple[Section, ...]
     output_shift: int
     """A rounding shift, after which the worst case fits int16."""
@@ -94,7 +94,7 @@ def _run(
     half = (1 << output_shift) >> 1
     for frame in range(counts.shape[0]):
         for lane in range(counts.shape[1]):
-            x = min(max(np.int64(counts[frame, lane]) - offsets[lane], -limit), limit - 1) << input_shift
+            x = min(max((np.int64(counts[frame, lane]) - offsets[lane]) << input_shift, -limit), limit - 1)
             for i in range(sections.shape[0]):
                 sign, shift, fine = sections[i, 0], sections[i, 1], sections[i, 2]
                 s1, s2 = state[lane, i, 0], state[lane, i, 1]

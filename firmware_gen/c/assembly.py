@@ -11,7 +11,7 @@ from myoedge.firmware_gen.motion import part as motion_part
 from myoedge.lazy import resolve
 from myoedge.model import Model
 
-_CHUNK = 25
+_CHUNK = 26
 """Frames that go through the filter together: more would save few instructions and cost stack."""
 _HELD = 10
 """Frames that ``push`` collects before it filters them."""
@@ -85,4 +85,6 @@ def footprint(model: Model) -> Footprint:
 
 
 def _even_share(block: int, most: int) -> int:
-    return math.ceil(block / math.ceil(block / most))
+    """Near-equal shares of a block. Those of an even block are even, so the filter can take pairs."""
+    share = math.ceil(block / math.ceil(block / most))
+    return share if block % 2 else share + share % 2

@@ -1,20 +1,19 @@
 """The C that filters one lane."""
 
 import itertools
-import math
 
 from myoedge.firmware_gen.c.part import Context, Field, Part
 from myoedge.firmware_gen.c.text import literal, table
 from myoedge.pipeline.front import FrontEnd
 
-_SECTIONS_A_PASS = 3
+_SECTIONS_A_PASS = 2
 _SECTION_BYTES, _CODE_BYTES = 90, 120
 
 
 def part(front: FrontEnd, context: Context) -> Part:
     """Defines ``NAME_filter(state, lane, frames, n, out)``, ``NAME_channel(lane)`` and ``NAME_offsets``."""
     name, design = context.name, front.filter
-    count = len(design.sections)
+    count, together = len(design.sections), 2 - context.geometry.block % 2
     code = [table("int16_t", f"{name}_offsets", design.offsets, "Each lane's level at rest, in counts.")]
     channel = "lane"
     if front.lane_channels != tuple(range(front.lanes)):
@@ -32,7 +31,7 @@ def part(front: FrontEnd, context: Context) -> Part:
     code.append(f"""/* Filter: {design.description}. One count in the pass band comes out as {design.gain:.4g}. */
 {sections}
 static const myoedge_filter_t {name}_design = {{
-    {name.upper()}_CHANNELS, {design.clamp_bits}, {design.input_shift}, {design.output_shift}, {count}, {name}_sections
+    {name.upper()}_CHANNELS, {design.input_shift}, {design.clamp_bits}, {design.output_shift}, {together}, {count}, {name}_sections
 }};
 
 MYOEDGE_NOINLINE void {name}_filter({name}_state_t *state, uint16_t lane, const int16_t *frames, uint16_t n,
@@ -56,9 +55,8 @@ MYOEDGE_NOINLINE void {name}_filter({name}_state_t *state, uint16_t lane, const 
 
 
 def _passes(name: str, count: int, most: int) -> str:
-    """Calls that share the sections evenly between as few passes as will do."""
-    passes = max(1, math.ceil(count / most))
-    edges = [count * index // passes for index in range(passes + 1)]
+    """A call for each pass over the samples. The first, which also clamps, is the one that is short."""
+    edges = [0, *reversed(range(count, 0, -most))] if count else [0, 0]
     return "\n".join(
         f"    myoedge_filter_pass(&{name}_design, &job, {first}, {stop - first});"
         for first, stop in itertools.pairwise(edges)

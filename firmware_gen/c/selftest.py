@@ -43,6 +43,6 @@ def plan_self_test(model: Model) -> SelfTest:
         motion = Motion(np.array(imu, np.int16), np.arange(0, frames, IMU_EVERY), front.motion.rate_hz, 1, 1)
     decisions = model.decide(counts, motion)
     checksum = 0
-    for value in np.column_stack([decisions.labels, decisions.scores]).ravel().tolist():
+    for value in np.column_stack([decisions.labels, decisions.scores, decisions.angles]).ravel().tolist():
         checksum = ((checksum ^ (value & _MASK)) * 16777619) & _MASK
     return SelfTest(frames, shift, checksum)

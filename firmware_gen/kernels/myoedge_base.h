@@ -20,6 +20,17 @@ typedef char myoedge_needs_wrapping_cast[(int32_t)0xFFFFFFFFUL == -1 ? 1 : -1];
 #define MYOEDGE_RARELY(x) (x)
 #endif
 
+#if defined(__clang__)
+#define MYOEDGE_UNROLL    _Pragma("clang loop unroll(full)")
+#define MYOEDGE_NO_UNROLL _Pragma("clang loop unroll(disable)")
+#elif defined(__GNUC__) && __GNUC__ >= 8 && !defined(__AVR__)
+#define MYOEDGE_UNROLL    _Pragma("GCC unroll 8")
+#define MYOEDGE_NO_UNROLL
+#else
+#define MYOEDGE_UNROLL
+#define MYOEDGE_NO_UNROLL
+#endif
+
 /* Packed 16-bit instructions: Cortex-M4, M7 and M33. */
 #if defined(__GNUC__) && defined(__ARM_FEATURE_DSP) && defined(__thumb2__) && !defined(__ARM_BIG_ENDIAN) && \
     !defined(MYOEDGE_PLAIN)

@@ -63,7 +63,9 @@ class ModelFlags:
     augment: Annotated[
         str | None, Option(metavar="shift", help="Train for a ring of electrodes that may turn.")
     ] = None
-    fusion: Annotated[str | None, Option(metavar="off|or|learnt", help="How IMUs join the EMG.")] = None
+    fusion: Annotated[
+        str | None, Option(metavar="HOW", help="How IMUs join in: off, angles, or, learnt, both.")
+    ] = None
     vote: Annotated[int | None, Option(metavar="N", help="Majority of the last N decisions.")] = None
     reject: Annotated[float | None, Option(metavar="P", help="No label below this probability.")] = None
     rest_gate: Annotated[

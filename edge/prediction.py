@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 
-from myoedge.arrays import Numbers
+from myoedge.control.stage import POWER_ONE
 from myoedge.data.recording import Dataset, Recording
 from myoedge.evaluation import data_for
 from myoedge.model import Decisions, Model
+from myoedge.motion.tuning import NO_ANGLE
 from myoedge.progress import Progress, silent
 
 
@@ -24,14 +25,12 @@ def prediction_rows(
 ) -> Iterator[Sequence[object]]:
     """A header, then a row for each decision. ``sample`` is the window's last frame in its file, from 0."""
     extras = ("speed", "power") if model.control.effort else ()
-    yield ("file", "sample", "label", *(f"score_{name}" for name in model.classes), *extras)
+    angles = [f"angle_{name}" for name in model.front.motion.angle_names] if model.front.motion else []
+    yield ("file", "sample", "label", *(f"score_{name}" for name in model.classes), *extras, *angles)
     names = (*model.classes, "")
-    for recording, decisions in zip(recordings, decided, strict=True):
-        columns: list[Numbers] = [
-            decisions.ends,
-            decisions.labels,
-            decisions.scores,
-            *(getattr(decisions, each) for each in extras),
-        ]
-        for end, label, scores, *rest in zip(*(column.tolist() for column in columns), strict=True):
-            yield (recording.name, recording.first_frame + end - 1, names[label], *scores, *rest)
+    for recording, each in zip(recordings, decided, strict=True):
+        for row, end in enumerate(each.ends.tolist()):
+            effort = (int(each.speed[row]), each.power[row] / POWER_ONE) if extras else ()
+            degrees = ("" if angle == NO_ANGLE else angle / 100 for angle in each.angles[row].tolist())
+            place = recording.name, recording.first_frame + end - 1
+            yield (*place, names[each.labels[row]], *each.scores[row].tolist(), *effort, *degrees)

@@ -62,6 +62,8 @@ def fit_model(
         windows = with_turned_copies(windows)
     labels = np.searchsorted(present, windows.labels).astype(np.int16)
     front, selected, lanes = _select(windows, labels, recipe.features.top_k)
+    if front.motion:
+        front = replace(front, motion=front.motion.among(present))
     columns = list(selected) or slice(None)
     scaler = fit_scaler(windows.features[:, columns], windows.floats[:, columns], recipe.features.scaling)
     task = Task(

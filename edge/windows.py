@@ -89,7 +89,7 @@ def plan_front(dataset: Dataset, recipe: Recipe) -> FrontEnd:
     counts = [scale.to_counts(each.samples)[:, lanes] for each in dataset.recordings if len(each.samples)]
     design = design_filter(recipe.filter, dataset.rate_hz, counts)
     features = None if reads_signal else plan_features(recipe.features, geometry, len(lanes), design.gain)
-    motion = plan_motion(recipe.motion, dataset, geometry)
+    motion = plan_motion(recipe.motion, dataset, geometry, recipe.control.rest)
     if reads_signal and motion and motion.feature_names:
         raise InputError(
             f"learnt fusion joins features, and {recipe.classifier_name} reads none.\nUse cnn-features."

@@ -52,7 +52,9 @@ class Effort:
 
     def power(self, squares: Int64s) -> Int64s:
         """From the window's sum of squares over all lanes."""
-        return ((np.clip(squares >> self.shift, 0, _UINT32) * self.factor) >> 16).clip(0, _UINT32)
+        return np.asarray(
+            np.minimum((np.minimum(squares >> self.shift, _UINT32) * self.factor) >> 16, _UINT32)
+        )
 
     def speed(self, power: Int64s, labels: Int16s) -> Int16s:
         if not self.slopes:

@@ -31,7 +31,8 @@ def part(front: FrontEnd, context: Context) -> Part:
     code.append(f"""/* Filter: {design.description}. One count in the pass band comes out as {design.gain:.4g}. */
 {sections}
 static const myoedge_filter_t {name}_design = {{
-    {name.upper()}_CHANNELS, {design.input_shift}, {design.clamp_bits}, {design.output_shift}, {together}, {count}, {name}_sections
+    {name.upper()}_CHANNELS, {design.input_shift}, {design.clamp_bits}, {design.output_shift}, {together},
+    {count}, {name}_sections
 }};
 
 MYOEDGE_NOINLINE void {name}_filter({name}_state_t *state, uint16_t lane, const int16_t *frames, uint16_t n,

@@ -89,10 +89,11 @@ MYOEDGE_INLINE int32_t myoedge_biquad(myoedge_biquad_t *q, int32_t x)
     uint32_t y;
     if (k->b0 == (int32_t)1 << k->shift) y = (uint32_t)(x + ((int32_t)q->s1 >> k->shift));
     else y = (uint32_t)((int32_t)((uint32_t)k->b0 * (uint32_t)x + q->s1) >> k->shift);
-    q->s2 *= (uint32_t)k->sign;
+    if (k->sign < 0) q->s2 = 0 - q->s2;
     if (k->b2) q->s2 = myoedge_add_product(q->s2, q->b2, (uint32_t)x);
     q->s2 = myoedge_add_product(q->s2, q->a2, y);
-    q->s1 = (uint32_t)k->sign * q->s1 + (uint32_t)((int32_t)q->s2 >> k->fine) + (uint32_t)k->b1 * (uint32_t)x;
+    if (k->sign < 0) q->s1 = 0 - q->s1;
+    q->s1 += (uint32_t)((int32_t)q->s2 >> k->fine) + (uint32_t)k->b1 * (uint32_t)x;
     q->s1 = myoedge_add_product(q->s1, q->a1, y);
     return (int32_t)y;
 }

@@ -1,0 +1,186 @@
+"""From takes to a data set: one rate, one set of channels, one list of classes, and no gaps."""
+
+import itertools
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from myoedge.data.activity import trim_to_activity
+from myoedge.data.cues import trimmed
+from myoedge.data.limits import MAX_CHANNELS, MAX_CLASSES, MAX_COLUMNS, MAX_VALUES
+from myoedge.data.names import natural_key
+from myoedge.data.options import DataOptions
+from myoedge.data.rates import settle_rates
+from myoedge.data.recording import UNLABELLED, Dataset, Recording
+from myoedge.data.resample import resample
+from myoedge.data.select import cut, select, without_unused_classes
+from myoedge.data.take import Take, narrowed
+from myoedge.data.timing import Clock, read_clock
+from myoedge.errors import InputError
+
+_SHOWN_FAULTS = 5
+
+
+def assemble(
+    takes: Sequence[Take], options: DataOptions, model_hz: float | None = None, notes: Sequence[str] = ()
+) -> Dataset:
+    """``model_hz`` serves for takes that state no rate."""
+    takes, channel_names = _same_channels(takes)
+    is_table = takes[0].is_table
+    clocks = [None if take.times_s is None else read_clock(take.times_s) for take in takes]
+    rates = settle_rates(takes, clocks, options, model_hz) if not is_table else None
+    classes, class_notes = _classes(takes)
+    faults = [f"{take.about.name}: {fault}." for take in takes for fault in take.about.faults]
+    counts = [narrowed(take.samples) for take in takes]
+    # Whole numbers in one file among files of fractions are not counts, and must be scaled like the others.
+    all_counts = all(each.dtype == np.int16 for each in counts)
+    recordings: list[Recording] = []
+    for index, (take, clock) in enumerate(zip(takes, clocks, strict=True)):
+        wide = take.samples if take.samples.dtype != np.int16 else take.samples.astype(np.float32)
+        own_hz = rates.own[index] if rates else None
+        recording = _recording(replace(take, samples=counts[index] if all_counts else wide), classes, own_hz)
+        recordings += [recording] if is_table else _pieces(recording, take, clock, own_hz, options)
+        if clock and len(clock.gaps):
+            gaps = "1 gap" if len(clock.gaps) == 1 else f"{len(clock.gaps)} gaps"
+            faults.append(
+                f"{take.about.name}: {gaps} in time, of up to {clock.longest_gap_s:.3g} s. No window spans a gap."
+            )
+    if len(faults) > _SHOWN_FAULTS + 1:
+        faults[_SHOWN_FAULTS:] = [f"There are {len(faults) - _SHOWN_FAULTS} more such faults."]
+    every = [
+        *notes,
+        *(note for take in takes for note in take.about.notes),
+        *(rates.notes if rates else ()),
+        *class_notes,
+        *faults,
+    ]
+    volts = {take.about.volts_per_unit for take in takes}
+    dataset = Dataset(
+        tuple(recordings),
+        classes,
+        channel_names,
+        rates.common if rates else None,
+        is_table,
+        any(take.about.simulated for take in takes),
+        tuple(dict.fromkeys(filter(None, every))),
+        volts.pop() if len(volts) == 1 else None,
+    )
+    dataset = trim_to_activity(dataset) if options.active and not is_table else dataset
+    used = without_unused_classes(dataset)
+    if lost := [name for name in classes if name not in used.classes]:
+        raise InputError(
+            f"trimming leaves nothing of class {lost[0]!r}.\nGive a shorter --trim or --trim-end."
+        )
+    return select(used, options.where)
+
+
+def _same_channels(takes: Sequence[Take]) -> tuple[list[Take], tuple[str, ...]]:
+    """Takes whose channels have the same names in another order are put in the first one's."""
+    usual, agreeing = Counter(take.samples.shape[1] for take in takes).most_common(1)[0]
+    for take in takes:
+        name, channels = take.about.name, take.samples.shape[1]
+        if channels != usual:
+            others = "the other file has" if agreeing == 1 else f"the other {agreeing} files have"
+            raise InputError(
+                f"{name} has {channels} channels, but {others} {usual}.\nLeave it out, or name the channels with --columns."
+            )
+        if channels > (most := MAX_COLUMNS if take.is_table else MAX_CHANNELS):
+            raise InputError(
+                f"{name} has {channels} channels, and the limit is {most}.\n"
+                "Name the channels with --columns. If each row is a vector of features, give --table."
+            )
+        if take.is_table != takes[0].is_table:
+            raise InputError(
+                f"of {name} and {takes[0].about.name}, only one is a feature table.\nGive --table or --no-table."
+            )
+        if not len(take.samples):
+            raise InputError(f"{name} holds no samples.\nRemove it, or record it again.")
+    names = next((take.channel_names for take in takes if all(take.channel_names) and take.channel_names), ())
+    keys = [name.casefold() for name in names]
+    if len(set(keys)) != usual:
+        return list(takes), tuple(
+            f"{'feature' if takes[0].is_table else 'ch'}{at + 1}" for at in range(usual)
+        )
+    ordered = []
+    for take in takes:
+        own = [name.casefold() for name in take.channel_names]
+        moved = own != keys and sorted(own) == sorted(keys)
+        ordered.append(
+            replace(take, samples=take.samples[:, [own.index(key) for key in keys]]) if moved else take
+        )
+    return ordered, names
+
+
+def _classes(takes: Sequence[Take]) -> tuple[tuple[str, ...], list[str]]:
+    """Names that differ only in case are one class, under the spelling that most files have."""
+    seen = Counter(
+        take.labels.names[code]
+        for take in takes
+        if take.labels
+        for code in np.flatnonzero(np.bincount(take.labels.codes))
+    )
+    spelt: dict[str, str] = {}
+    for name in sorted(filter(None, seen), key=lambda name: (-seen[name], name.swapcase())):
+        spelt.setdefault(name.casefold(), name)
+    if len(spelt) > MAX_CLASSES:
+        raise InputError(
+            f"the data have {len(spelt):,} classes, and the limit is {MAX_CLASSES}.\nCheck --pattern and --label-column."
+        )
+    notes = [
+        f"The label {name!r} is taken for {spelt[name.casefold()]!r}."
+        for name in seen
+        if name and spelt[name.casefold()] != name
+    ]
+    bare = [take.about.name for take in takes if take.labels is None]
+    if bare and spelt:
+        notes.append(f"{bare[0]}{f' and {len(bare) - 1} more files have' if bare[1:] else ' has'} no labels.")
+    return tuple(sorted(spelt.values(), key=natural_key)), notes
+
+
+def _recording(take: Take, classes: Sequence[str], rate_hz: float | None) -> Recording:
+    labels = np.full(len(take.samples), UNLABELLED, np.int16)
+    if take.labels is not None:
+        numbers = {name.casefold(): number for number, name in enumerate(classes)}
+        lookup = [numbers.get(name.casefold(), UNLABELLED) for name in take.labels.names]
+        labels = np.array(lookup, np.int16)[take.labels.codes]
+    motion = take.motion
+    if motion is not None and motion.rate_hz < 0:
+        motion = replace(motion, rate_hz=float(f"{-motion.rate_hz * rate_hz:.3g}")) if rate_hz else None
+    tags = {key: value for key, value in take.about.tags.items() if key != "label"}
+    samples = np.ascontiguousarray(take.samples)
+    return Recording(take.about.name, samples, labels, tags, take.repetitions, motion, take.first_frame)
+
+
+def _pieces(
+    recording: Recording, take: Take, clock: Clock | None, rate_hz: float | None, options: DataOptions
+) -> Iterator[Recording]:
+    """Trimmed, cut at each gap, and resampled."""
+    if options.trim_ms or options.trim_end_ms:
+        if rate_hz is None:
+            raise InputError(f"{recording.name} does not state its rate, which --trim needs.\nGive --rate.")
+        recording = trimmed(
+            recording, round(options.trim_ms * rate_hz / 1000), round(options.trim_end_ms * rate_hz / 1000)
+        )
+    edges = sorted({0, len(recording.samples), *take.breaks, *(clock.gaps.tolist() if clock else ())})
+    # Only stamps that all advance are the times of sampling. Repeated ones are the times of arrival.
+    uneven = clock and clock.uneven and not options.rate_hz and not take.about.rate_hz
+    for start, stop in itertools.pairwise(edges):
+        piece = cut(recording, start, stop)
+        if options.resample_hz and rate_hz:
+            if (
+                piece.samples.size * options.resample_hz / rate_hz > MAX_VALUES
+                or options.resample_hz > 100 * rate_hz
+            ):
+                raise InputError(
+                    f"--resample {options.resample_hz:g} is far above the {rate_hz:g} Hz of {recording.name}.\nChoose a lower rate."
+                )
+            times = take.times_s[start:stop] if uneven and take.times_s is not None else None
+            piece = resample(
+                piece,
+                rate_hz,
+                options.resample_hz,
+                times if times is not None and (np.diff(times) > 0).all() else None,
+            )
+        yield piece

@@ -1,0 +1,109 @@
+"""Reading recordings from files and folders."""
+
+import os
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from myoedge.data.assemble import assemble
+from myoedge.data.files import Expected, read_takes
+from myoedge.data.options import DataOptions
+from myoedge.data.rates import SAME_RATE
+from myoedge.data.recording import Dataset
+from myoedge.errors import InputError
+from myoedge.files import PathLike
+from myoedge.progress import Progress, silent
+from myoedge.schema import from_plain, to_plain
+
+Paths = PathLike | Iterable[PathLike]
+
+_DEFAULTS = DataOptions()
+_INHERITED = ("label_column", "time_column", "time_unit", "columns", "variable", "table", "cues")
+"""How the training files were laid out, which later files may or may not share."""
+
+
+def changed(options: DataOptions, overrides: Mapping[str, object]) -> DataOptions:
+    """Options with some fields replaced, checked as a recipe's are. ``rate`` is short for ``rate_hz``."""
+    given = {"rate_hz" if key == "rate" else key: value for key, value in overrides.items()}
+    given = {
+        key: os.fspath(value) if isinstance(value, os.PathLike) else value for key, value in given.items()
+    }
+    if isinstance(where := given.get("where"), Mapping):
+        listed = {
+            key: value if isinstance(value, list | tuple | set | range) else [value]
+            for key, value in where.items()
+        }
+        given["where"] = [f"{key}={','.join(map(str, values))}" for key, values in listed.items()]
+    return from_plain(DataOptions, to_plain(options) | given, "data") if given else options
+
+
+def _read(paths: Paths, options: DataOptions, expected: Expected, progress: Progress) -> Dataset:
+    listed = [Path(paths)] if isinstance(paths, str | os.PathLike) else [Path(path) for path in paths]
+    if not listed:
+        raise InputError("no recordings were named.\nGive a file or a folder.")
+    takes, notes = read_takes(listed, options, expected, progress)
+    return assemble(takes, options, expected.rate_hz, notes)
+
+
+def load(
+    paths: Paths, options: DataOptions = _DEFAULTS, *, progress: Progress = silent, **overrides: object
+) -> Dataset:
+    """Read files, folders or zip archives. Keywords are fields of ``DataOptions``.
+
+    >>> load("recordings", rate_hz=1000, where="repetition=1,3,4")  # doctest: +SKIP
+    """
+    return _read(paths, changed(options, overrides), Expected(), progress)
+
+
+def load_for(
+    paths: Paths,
+    options: DataOptions,
+    rate_hz: float | None,
+    channels: int,
+    *,
+    classes: Collection[str] = (),
+    trained_with: DataOptions = _DEFAULTS,
+    progress: Progress = silent,
+) -> Dataset:
+    """Read data for an existing model, treating it as the training data were wherever ``options`` are silent.
+
+    Files that state no rate take that of the training files. ``where`` and ``events`` are never inherited.
+    """
+    options = replace(
+        options,
+        trim_ms=options.trim_ms or trained_with.trim_ms,
+        trim_end_ms=options.trim_end_ms or trained_with.trim_end_ms,
+        active=options.active or trained_with.active,
+        resample_hz=options.resample_hz or trained_with.resample_hz,
+    )
+    unset = [
+        key
+        for key in _INHERITED
+        if getattr(options, key) in (None, ()) and not (key == "cues" and options.events)
+    ]
+    inherited = replace(options, **{key: getattr(trained_with, key) for key in unset})
+    expected = Expected(trained_with.rate_hz or rate_hz, channels, classes, trained_with.pattern)
+    try:
+        return conform(_read(paths, inherited, expected, progress), rate_hz, channels)
+    except InputError:
+        if inherited == options:
+            raise
+    return conform(_read(paths, options, expected, progress), rate_hz, channels)
+
+
+def conform(dataset: Dataset, rate_hz: float | None, channels: int) -> Dataset:
+    """The data set at a model's rate, or an error if it has another rate or other channels."""
+    name = dataset.recordings[0].name if dataset.recordings else "the data set"
+    if dataset.channels != channels:
+        raise InputError(
+            f"{name} has {dataset.channels} {'features' if dataset.is_table else 'channels'}, but the model takes {channels}.\n"
+            "Use data from the same sensors, or name the right ones with --columns."
+        )
+    if dataset.is_table or rate_hz is None:
+        return dataset
+    if dataset.rate_hz is not None and abs(dataset.rate_hz / rate_hz - 1) > SAME_RATE:
+        raise InputError(
+            f"{name} is sampled at {dataset.rate_hz:g} Hz, but the model at {rate_hz:g} Hz.\n"
+            f"Convert it with --resample {rate_hz:g}, or train a model at its rate."
+        )
+    return replace(dataset, rate_hz=rate_hz)

@@ -1,0 +1,70 @@
+"""Labels from the names of folders and files, where no pattern is given."""
+
+import re
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from pathlib import PurePosixPath
+
+from myoedge.data.names import label_text
+
+_NOT_A_GESTURE = re.compile(
+    r"(sub|subject|ses|session|participant|person|user|day|trial|rep|repetition|run|take|s|p)[-_ ]?\d+|"
+    r"(train|training|test|testing|val|validation)[-_ ]?\d*|\d{4}-\d\d-\d\d.*|data|raw|emg|csv|recordings?",
+    re.IGNORECASE,
+)
+_NUMBERED = re.compile(r"(.*?)(?:[-_ .]+(?:rep|r|trial|take|run))?[-_ .(]*(\d{1,4})\)?", re.IGNORECASE)
+
+
+def guess_tags(paths: Sequence[PurePosixPath], classes: Collection[str]) -> tuple[list[dict[str, str]], str]:
+    """Each file's label and repetition, and a note of where they came from. ``classes`` are a model's."""
+    numbered = [_NUMBERED.fullmatch(path.stem) for path in paths]
+    stems = [found[1] if found else path.stem for found, path in zip(numbered, paths, strict=True)]
+    known = {name.casefold() for name in classes}
+    choices = {
+        "folders": [label_text(path.parent.name) for path in paths],
+        "files": [label_text(stem) for stem in _without_shared_words(stems)],
+        "files ": [
+            next(
+                (
+                    name
+                    for name in classes
+                    if re.search(rf"(^|[-_ .]){re.escape(name)}$", stem, re.IGNORECASE)
+                ),
+                "",
+            )
+            for stem in stems
+        ],
+    }
+    fitting = [where for where, names in choices.items() if all(name.casefold() in known for name in names)]
+    fitting += [where for where, names in choices.items() if _are_gestures(names, by_file=where != "folders")]
+    if not fitting:
+        return [{} for _ in paths], ""
+    labels = choices[fitting[0]]
+    tags = [{"label": label} for label in labels]
+    numbers = defaultdict(list)
+    for path, label, found in zip(paths, labels, numbered, strict=True):
+        numbers[path.parent, label].append(int(found[2]) if found else None)
+    if all(None not in each and len(set(each)) == len(each) for each in numbers.values()):
+        tags = [
+            each | {"repetition": str(int(found[2]))}
+            for each, found in zip(tags, numbered, strict=True)
+            if found
+        ]
+    return tags, f"The labels are the names of the {fitting[0].strip()}. --pattern overrules."
+
+
+def _are_gestures(names: Sequence[str], by_file: bool) -> bool:
+    if len({name.casefold() for name in names}) < 2 or not all(names):
+        return False
+    if by_file and not all(re.match(r"[^\W\d_]{2}", name) and not re.search(r"\d", name) for name in names):
+        return False
+    return not all(map(_NOT_A_GESTURE.fullmatch, names))
+
+
+def _without_shared_words(stems: Sequence[str]) -> list[str]:
+    """``EMG_fist`` and ``EMG_rest`` are ``fist`` and ``rest``. ``hand_open`` and ``hand_close`` stay whole."""
+    prefix = re.match(
+        r"((s?emg|data|readings?|recordings?|rec|raw|log|gesture)[-_ ]+)+", stems[0], re.IGNORECASE
+    )
+    shared = prefix[0] if prefix and all(stem.startswith(prefix[0]) for stem in stems) else ""
+    return [stem.removeprefix(shared) for stem in stems]

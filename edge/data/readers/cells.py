@@ -1,0 +1,142 @@
+"""Turning lines of delimited text into columns: in bulk where they are sound, one by one where not."""
+
+import datetime
+import math
+import warnings
+from collections.abc import Sequence
+
+import numpy as np
+
+from myoedge.arrays import Floats, Int32s, Numbers
+from myoedge.data.names import label_text
+from myoedge.data.readers.dialect import CLOCK, Dialect, is_filler, is_number
+from myoedge.data.take import Column, Words, narrowed
+
+_BLOCK_ROWS = 128
+
+
+def legacy(text: str) -> str:
+    """Text whose bytes were not UTF-8 is read as Windows-1252."""
+    try:
+        text.encode()
+    except UnicodeEncodeError:
+        return text.encode(errors="surrogateescape").decode("cp1252", errors="replace")
+    return text
+
+
+def number(cell: object) -> float:
+    try:
+        return float(str(cell))
+    except ValueError:
+        return math.nan
+
+
+def clock_seconds(cell: str) -> float:
+    """``12:00:01.123`` in seconds, from midnight or from the start of 2000 if there is a date."""
+    found = CLOCK.fullmatch(cell.strip())
+    if not found:
+        return math.nan
+    seconds = 3600 * int(found[2]) + 60 * int(found[3]) + float(f"{found[4]}.{found[5] or 0}")
+    try:
+        date = datetime.date.fromisoformat(found[1].replace("/", "-")) if found[1] else None
+    except ValueError:
+        return math.nan
+    return seconds + (86_400 * (date - datetime.date(2000, 1, 1)).days if date else 0)
+
+
+class ColumnBuilder:
+    """Gathers the rows of one file, a piece at a time. A row of the wrong length becomes all NaN."""
+
+    def __init__(self, dialect: Dialect, kinds: Sequence[str]) -> None:
+        self._dialect, self._kinds = dialect, kinds
+        self._dtype = np.dtype(
+            [(str(at), "f8" if kind == "number" else "O") for at, kind in enumerate(kinds)]
+        )
+        self._shortest = max(at for at, kind in enumerate(kinds) if kind != "blank") + 1
+        self._pieces: list[list[Numbers]] = [[] for _ in kinds]
+        self._words: list[dict[str, int]] = [{} for _ in kinds]
+        self._lines: list[Int32s] = []
+        self.rows = 0
+        self.misshapen: list[tuple[int, int]] = []
+        """The line number and the length of each row of the wrong length."""
+
+    def add(self, lines: list[str], first_line: int) -> None:
+        numbers = np.arange(first_line, first_line + len(lines), dtype=np.int32)
+        rows = self._bulk(lines)
+        if rows is None:
+            kept = [index for index, line in enumerate(lines) if not is_filler(line)]
+            lines, numbers = self._with_nan([lines[index] for index in kept]), numbers[kept]
+            rows = self._bulk(lines) if lines else np.empty(0, self._dtype)
+        if rows is None:
+            blocks = (slice(start, start + _BLOCK_ROWS) for start in range(0, len(lines), _BLOCK_ROWS))
+            rows = np.concatenate([self._block(lines[block], numbers[block]) for block in blocks])
+        self._lines.append(numbers)
+        self.rows += len(rows)
+        for at, kind in enumerate(self._kinds):
+            self._pieces[at].append(self._convert(rows[str(at)], kind, self._words[at]))
+
+    def finish(self) -> tuple[list[Column], Int32s]:
+        """The columns, and each row's line number."""
+        columns: list[Column] = []
+        for pieces, kind, words in zip(self._pieces, self._kinds, self._words, strict=True):
+            values = np.concatenate(pieces)
+            pieces.clear()
+            columns.append(values if kind in ("number", "clock") else words_or_numbers(values, list(words)))
+        return columns, np.concatenate(self._lines)
+
+    def _bulk(self, lines: list[str]) -> Numbers | None:
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                rows = np.loadtxt(
+                    lines,
+                    self._dtype,
+                    comments=None,
+                    delimiter=self._dialect.delimiter,
+                    quotechar='"',
+                    ndmin=1,
+                )
+        except ValueError:
+            return None
+        return rows if len(rows) == len(lines) else None
+
+    def _with_nan(self, lines: list[str]) -> list[str]:
+        mark = self._dialect.delimiter
+        if mark is None or not lines:
+            return lines
+        text = "\n".join(["", *lines, ""])
+        for left, right in ((mark, mark), (mark, mark), (mark, "\n"), ("\n", mark)):
+            text = text.replace(left + right, f"{left}nan{right}")
+        return text.split("\n")[1:-1]
+
+    def _block(self, lines: list[str], numbers: Int32s) -> Numbers:
+        rows = self._bulk(lines)
+        if rows is None:
+            rows = np.array(list(map(self._row, lines, numbers.tolist())), self._dtype)
+        return rows
+
+    def _row(self, line: str, line_number: int) -> tuple[float | str, ...]:
+        cells, width = self._dialect.cells(line), len(self._kinds)
+        if len(cells) < self._shortest or any(cell not in ("", "nan") for cell in cells[width:]):
+            self.misshapen.append((line_number, len(cells)))
+            cells = []
+        cells += [""] * (width - len(cells))
+        return tuple(
+            number(cell) if kind == "number" else cell for cell, kind in zip(cells, self._kinds, strict=False)
+        )
+
+    @staticmethod
+    def _convert(cells: Numbers, kind: str, words: dict[str, int]) -> Numbers:
+        if kind == "number":
+            return narrowed(cells.copy())
+        if kind == "clock":
+            return np.array([clock_seconds(cell) for cell in cells.tolist()], np.float64)
+        return np.array([words.setdefault(cell, len(words)) for cell in cells.tolist()], np.int32)
+
+
+def words_or_numbers(codes: Int32s, cells: Sequence[str]) -> Column:
+    """A column of text, unless all that it holds are numbers."""
+    names = tuple(label_text(legacy(cell).strip().strip('"')) for cell in cells)
+    if any(names) and all(is_number(name) for name in names if name):
+        values: Floats = np.array([number(name) for name in names])
+        return narrowed(values[codes])
+    return Words(codes, names)

@@ -1,0 +1,193 @@
+"""Delimited text and serial-monitor logs, in any ordinary encoding."""
+
+import codecs
+import io
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from myoedge.data.damage import too_damaged, tolerable
+from myoedge.data.headings import role_of
+from myoedge.data.limits import MAX_CHANNELS, MAX_COLUMNS, MAX_LINE_CHARACTERS, MAX_VALUES
+from myoedge.data.options import DataOptions
+from myoedge.data.readers.cells import ColumnBuilder, legacy, number
+from myoedge.data.readers.dialect import Dialect, Shape, is_filler, sniff_dialect, sniff_shape
+from myoedge.data.readers.exports import with_preamble
+from myoedge.data.sources import Source
+from myoedge.data.take import About, Column, NoSignalError, Sheet, Words, sheet_of
+from myoedge.errors import InputError
+
+_PIECE_CHARACTERS = 1 << 22
+_SNIFFED_LINES = 600
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"), (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)  # fmt: skip
+
+
+def _encoding(source: Source) -> str:
+    with source.open() as stream:
+        head = stream.read(4096)
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    for parity, encoding in enumerate(("utf-16-be", "utf-16-le")):
+        if head[parity::2].count(0) > len(head) // 3 and not head[1 - parity :: 2].count(0):
+            return encoding
+    if len(re.findall(rb"[\x00-\x08\x0e-\x19]", head)) > max(4, len(head) // 16):
+        raise NoSignalError(
+            f"{source.name} is not text.\nGive it the suffix of its format, or export it as CSV."
+        )
+    return "utf-8-sig"
+
+
+def text_pieces(source: Source) -> Iterator[list[str]]:
+    """The lines of a file, a few megabytes at a time. The last is empty if the file ends with a line end."""
+    encoding = _encoding(source)
+    errors = "surrogateescape" if encoding == "utf-8-sig" else "replace"
+    with io.TextIOWrapper(source.open(), encoding, errors) as stream:
+        text = stream.read(_PIECE_CHARACTERS)
+        while text:
+            ahead = stream.read(_PIECE_CHARACTERS)
+            lines = text.replace("\u2212", "-").split("\n")
+            if max(map(len, lines)) > MAX_LINE_CHARACTERS:
+                raise InputError(
+                    f"{source.name} has a line of more than {MAX_LINE_CHARACTERS:,} characters.\n"
+                    "Save it with one row for each sample."
+                )
+            text = lines.pop() + ahead if ahead else ""
+            yield lines
+
+
+def read_text(source: Source, options: DataOptions) -> list[Sheet]:
+    pieces = text_pieces(source)
+    lines = next(pieces, [])
+    if not any(line.strip() for line in lines):
+        raise InputError(f"{source.name} is empty.\nRemove it, or record it again.")
+    head = lines[: max(8, min(_SNIFFED_LINES, len(lines) * (1 << 19) // sum(map(len, lines))))]
+    dialect = sniff_dialect(head)
+    shape = sniff_shape(dialect.plain(head), dialect)
+    if shape is None:
+        raise NoSignalError(f"{source.name} holds no rows of numbers.\nCheck that it is a recording.")
+    about, width = About(source.name), len(shape.kinds)
+    if width > MAX_CHANNELS and len(lines) <= min(65, width // 16) and source.size < _PIECE_CHARACTERS:
+        return [_transposed(about, dialect, lines[shape.start :])]
+    if width > MAX_COLUMNS:
+        raise InputError(
+            f"{source.name} has {width:,} columns, and the limit is {MAX_COLUMNS:,}.\n"
+            "Save it with one row for each sample."
+        )
+    _check_header(source.name, dialect, shape, head)
+    _check_commas(source.name, dialect, head[shape.start :])
+    headings = tuple(map(legacy, shape.headings))
+    textual = [role_of(heading) in ("label", "tag", "repetition") for heading in headings or [""] * width]
+    kinds = [
+        "words" if text and kind == "number" else kind
+        for text, kind in zip(textual, shape.kinds, strict=True)
+    ]
+    builder = ColumnBuilder(dialect, kinds)
+    line, piece, ended = shape.start + 1, lines[shape.start :], True
+    while piece:
+        ended = not piece[-1].strip()
+        builder.add(dialect.plain(piece[:-1] if ended else piece), line)
+        _check_so_far(source.name, builder, width)
+        line, piece = line + len(piece), next(pieces, [])
+    if not builder.rows:
+        raise NoSignalError(f"{source.name} holds no rows of numbers.\nCheck that it is a recording.")
+    columns, line_numbers = builder.finish()
+    while _is_blank(columns[-1]) and len(columns) > 1 and not (headings and headings[len(columns) - 1]):
+        columns.pop()
+    roles = {at: "clock" for at, kind in enumerate(kinds) if kind == "clock"}
+    sheet = Sheet(about, tuple(columns), headings[: len(columns)], line_numbers, roles)
+    values = len(columns) - dialect.stamped
+    sheet = _without_cut_ends(sheet, first=not shape.start, last=None if ended else values - 1)
+    return [with_preamble(sheet, [legacy(line) for line in lines[: shape.start]], source)]
+
+
+def _is_blank(column: Column) -> bool:
+    return isinstance(column, Words) and not any(column.names)
+
+
+def _transposed(about: About, dialect: Dialect, lines: list[str]) -> Sheet:
+    rows = [dialect.cells(line.rstrip(",;\t ")) for line in dialect.plain(lines) if not is_filler(line)]
+    if len(set(map(len, rows))) > 1:
+        raise InputError(
+            f"{about.name} has rows of different lengths.\nSave it with one row for each sample."
+        )
+    matrix = np.array([[number(cell) for cell in row] for row in rows])
+    return sheet_of(about.noting("Each row is taken for a channel, as the rows are few and long."), matrix.T)
+
+
+def _check_so_far(name: str, builder: ColumnBuilder, width: int) -> None:
+    if not tolerable(len(builder.misshapen), builder.rows):
+        line, length = builder.misshapen[0]
+        cause = f"line {line} has {length} values where the others have {width}"
+        raise too_damaged(name, len(builder.misshapen), builder.rows, cause)
+    if builder.rows * width > MAX_VALUES:
+        raise InputError(f"{name} holds more than {MAX_VALUES:,} values.\nSplit it, or keep fewer columns.")
+
+
+def _check_header(name: str, dialect: Dialect, shape: Shape, head: Sequence[str]) -> None:
+    """A header that does not fit its rows leaves every column's role in doubt."""
+    above = [line for line in dialect.plain(list(head[: shape.start])) if not is_filler(line)]
+    cells = [cell for cell in dialect.cells(above[-1]) if cell] if above and not shape.headings else []
+    if (
+        dialect.delimiter
+        and len(cells) > 1
+        and 2 * sum(role_of(cell) is not None for cell in cells) > len(cells)
+    ):
+        raise InputError(
+            f"the header of {name} names {len(cells)} columns, but its rows have {len(shape.kinds)}.\n"
+            "Mend the header. If commas mark both decimals and columns, save it with decimal points."
+        )
+
+
+def _check_commas(name: str, dialect: Dialect, rows: Sequence[str]) -> None:
+    """``1,023`` above ``987`` is a thousand, and would be read as a fraction."""
+    if not dialect.decimal_comma or any(
+        re.search(r",(?!\d{3}\b)\d|\b0,\d", row) for row in rows if dialect.delimiter != ","
+    ):
+        return
+    for column in zip(*(dialect.cells(row) for row in rows if not is_filler(row)), strict=False):
+        grouped = [re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", cell) for cell in column if "," in cell]
+        if grouped and all(grouped) and any(re.fullmatch(r"-?\d{3}", cell) for cell in column):
+            raise InputError(
+                f"in {name}, the comma of {next(cell for cell in column if ',' in cell)} may mark thousands or "
+                "decimals.\nSave it with no thousands separator."
+            )
+
+
+def _without_cut_ends(sheet: Sheet, first: bool, last: int | None) -> Sheet:
+    """Drop a first or last line that has all its cells, but only part of one: ``12`` for ``512``."""
+    if sheet.rows < 32 or sheet.lines is None:
+        return sheet
+    start = int(first and _is_cut(sheet.columns[0][:1024]))
+    stop = sheet.rows - (last is not None and _is_cut(sheet.columns[last][:-1025:-1]))
+    if stop - start == sheet.rows:
+        return sheet
+    lines = [int(sheet.lines[row]) for row, is_cut in ((0, start), (-1, stop < sheet.rows)) if is_cut]
+    return replace(
+        sheet,
+        about=sheet.about.faulting(*(f"line {line} is cut short, and was dropped" for line in lines)),
+        columns=tuple(column[start:stop] for column in sheet.columns),
+        lines=sheet.lines[start:stop],
+    )
+
+
+def _is_cut(column: Column) -> bool:
+    """Whether the first cell is only a piece of what the others lead one to expect."""
+    if isinstance(column, Words):
+        cell, neighbour = (column.names[code] for code in column.codes[:2])
+        return (
+            bool(cell)
+            and len(cell) < len(neighbour)
+            and cell in (neighbour[: len(cell)], neighbour[-len(cell) :])
+        )
+    value, others = float(column[0]), column[1:][np.isfinite(column[1:])].astype(np.float64)
+    if not len(others) or not value.is_integer() or not value:
+        return False
+    if (others[:8] == others[0]).all() and value != others[0] and f"{others[0]:g}".startswith(f"{value:g}"):
+        return True
+    return bool(abs(value) * 5 < abs(others[0]) and abs(value - others.mean()) > 2 * np.ptp(others))

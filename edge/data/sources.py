@@ -1,0 +1,156 @@
+"""Finding the files behind paths: in folders, and inside zip archives."""
+
+import contextlib
+import os
+import re
+import zipfile
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path, PurePosixPath
+from typing import IO
+
+from myoedge.data.limits import MAX_FILE_BYTES, MAX_FILES
+from myoedge.data.names import natural_key
+from myoedge.errors import InputError
+
+_STRAY = re.compile(
+    r"[.~].*|__MACOSX|__pycache__|\$RECYCLE\.BIN|(read[-_ ]?me|licen[cs]e|copying|notice|changelog|changes|"
+    r"citation|authors|requirements|sha\d+sums|md5sums|participants|dataset_description)\b.*",
+    re.IGNORECASE,
+)
+_MAX_ZIP_RATIO = 500
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file on disk, or a member of a zip archive."""
+
+    file: Path
+    name: str
+    """For messages and results: the path from the folder that was given."""
+    size: int
+    archive: zipfile.ZipFile | None = None
+    member: str = ""
+    given: bool = False
+    """Named by the user, not found in a folder."""
+
+    @property
+    def path(self) -> PurePosixPath:
+        """In full, with an archive standing as a folder."""
+        if self.archive is None:
+            return PurePosixPath(self.file.as_posix())
+        return PurePosixPath(self.file.with_suffix("").as_posix(), self.member.replace("\\", "/").lstrip("/"))
+
+    @property
+    def suffix(self) -> str:
+        return self.path.suffix.lower()
+
+    def open(self) -> IO[bytes]:
+        return self.archive.open(self.member) if self.archive else self.file.open("rb")
+
+    def read(self, most_bytes: int = MAX_FILE_BYTES) -> bytes:
+        if self.size > most_bytes:
+            raise too_large(self.name, self.size, most_bytes)
+        with self.open() as stream:
+            return stream.read()
+
+    def beside(self, file_name: str) -> "Source | None":
+        """Another file of the same folder."""
+        name = str(PurePosixPath(self.name).with_name(file_name))
+        if self.archive is None:
+            file = self.file.with_name(file_name)
+            return Source(file, name, file.stat().st_size) if file.is_file() else None
+        member = str(PurePosixPath(self.member).with_name(file_name))
+        info = self.archive.NameToInfo.get(member)
+        return replace(self, name=name, size=info.file_size, member=member, given=False) if info else None
+
+
+def too_large(name: str, size: int, most_bytes: int) -> InputError:
+    return InputError(
+        f"{name} holds {size / 2**20:,.0f} MiB, and the limit is {most_bytes / 2**20:,.0f} MiB.\n"
+        "Check the path, or split the file."
+    )
+
+
+def one_file(path: Path) -> Source:
+    try:
+        return Source(Path(os.path.abspath(path)), str(path), path.stat().st_size, given=True)  # noqa: PTH100
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}.\nCheck the path.") from error
+
+
+def find_sources(
+    paths: Iterable[Path], suffixes: Collection[str], stack: contextlib.ExitStack
+) -> list[Source]:
+    """The files to read, each once, in natural order. Archives stay open until ``stack`` closes."""
+    roots = [one_file(path) for path in paths]
+    folders = [root.file if root.file.is_dir() else root.file.parent for root in roots]
+    try:
+        base = Path(os.path.commonpath(folders))
+    except ValueError:  # No paths, or several drives.
+        base = None
+    found: dict[PurePosixPath, Source] = {}
+    for root in roots:
+        before = 0
+        for source in _expand(root, suffixes, stack):
+            before += 1
+            name = (source.file.relative_to(base) if base else source.file).as_posix()
+            found.setdefault(source.path, replace(source, name=f"{name}/{source.member}".rstrip("/")))
+            if len(found) > MAX_FILES:
+                raise InputError(
+                    f"{root.name} holds more than {MAX_FILES:,} files.\nName a folder within it."
+                )
+        if not before:
+            raise InputError(
+                f"{root.name} holds no recordings.\nThese files are read: {' '.join(sorted(suffixes))}."
+            )
+    return sorted(found.values(), key=lambda each: [natural_key(part) for part in each.path.parts])
+
+
+def _expand(root: Source, suffixes: Collection[str], stack: contextlib.ExitStack) -> Iterator[Source]:
+    if root.suffix == ".zip" and not root.file.is_dir():
+        yield from _members(root, suffixes, stack)
+    elif not root.file.is_dir():
+        if not root.file.is_file():
+            raise InputError(f"{root.name} is neither a file nor a folder.\nSave the data to a file first.")
+        yield root
+    else:
+        files = list(_walk(root.file, {*suffixes, ".zip"}))
+        # An archive beside loose recordings is most often the one that they came out of.
+        loose = [file for file in files if file.suffix.lower() != ".zip"]
+        for file in loose or files:
+            source = replace(one_file(file), given=False)
+            yield from [source] if loose else _members(source, suffixes, stack)
+
+
+def _walk(root: Path, suffixes: Collection[str]) -> Iterator[Path]:
+    def refuse(error: OSError) -> None:
+        raise InputError(f"cannot read {error.filename}: {error.strerror}.\nCheck its permissions.")
+
+    seen, count = set(), 0
+    for folder, folders, names in os.walk(root, onerror=refuse, followlinks=True):
+        real = Path(folder).resolve()
+        count += len(names)
+        if count > 10 * MAX_FILES:
+            raise InputError(f"{root} holds more than {MAX_FILES:,} files.\nName a folder within it.")
+        folders[:] = [] if real in seen else sorted(name for name in folders if not _STRAY.fullmatch(name))
+        if real not in seen:
+            files = (Path(folder, name) for name in names if not _STRAY.fullmatch(name))
+            yield from (file for file in files if file.suffix.lower() in suffixes and file.is_file())
+        seen.add(real)
+
+
+def _members(root: Source, suffixes: Collection[str], stack: contextlib.ExitStack) -> Iterator[Source]:
+    try:
+        archive = stack.enter_context(zipfile.ZipFile(root.file))
+    except (zipfile.BadZipFile, OSError, NotImplementedError, ValueError) as error:
+        raise InputError(f"{root.name} is not a readable zip archive ({error}).\nFetch it again.") from error
+    for info in archive.infolist():
+        source = Source(root.file, root.name, info.file_size, archive, info.filename)
+        parts = PurePosixPath(info.filename.replace("\\", "/")).parts
+        if info.is_dir() or source.suffix not in suffixes or any(map(_STRAY.fullmatch, parts)):
+            continue
+        if info.flag_bits & 1 or info.file_size > max(1 << 26, _MAX_ZIP_RATIO * info.compress_size):
+            cause = "is encrypted" if info.flag_bits & 1 else "is packed too tightly to be a recording"
+            raise InputError(f"{info.filename} in {root.name} {cause}.\nUnpack the archive first.")
+        yield source

@@ -9,5 +9,5 @@ PARTS = {
     "trees": f"{_HERE}.trees:part",
     "bags": f"{_HERE}.trees:bags_part",
     "projected": f"{_HERE}.projected:part",
-    "cnn": f"{_HERE}.cnn:part",
+    "cnn": f"{_HERE}.cnn.part:part",
 }

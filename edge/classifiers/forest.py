@@ -1,0 +1,48 @@
+"""Random forests and bagged trees, which average their leaves' probabilities."""
+
+from typing import Any
+
+import numpy as np
+
+from myoedge.arrays import Floats
+from myoedge.classifiers.base import Fitted, Task
+from myoedge.classifiers.fitting import check_budget, estimator_for, price, scaled
+from myoedge.classifiers.grown import Tree, bagged, gather, integer_thresholds
+from myoedge.classifiers.options import ForestOptions
+from myoedge.classifiers.trees import Trees
+from myoedge.schema import from_plain
+
+CERTAIN = 255
+"""A pure leaf's value: the largest that a Cortex-M0 adds in one instruction."""
+
+
+def _probabilities(tree: Any, classes: int) -> Floats:
+    """A bootstrap sample may lack some classes."""
+    seen = tree.tree_.value[:, 0]
+    values = np.zeros((len(seen), classes))
+    values[:, tree.classes_.astype(int)] = seen / seen.sum(axis=1, keepdims=True)
+    return values
+
+
+def _fit(task: Task, name: str) -> Fitted:
+    trees = [
+        Tree(tree.tree_, columns, _probabilities(tree, task.classes))
+        for member, columns in bagged(estimator_for(task, name, scaled(task)))
+        for tree in getattr(member, "estimators_", [member])
+    ]
+    if budget := from_plain(ForestOptions, task.options, "classifier").max_nodes:
+        check_budget("max_nodes", budget, 3 * len(trees), f"each of {len(trees)} trees needs three")
+    grown, bias = gather(trees), np.zeros(task.classes)
+    whole, small = grown.freeze(bias), grown.freeze(bias, budget)
+    values = np.rint(small.values * CERTAIN).astype(np.int32)
+    forest = Trees(small.branches, integer_thresholds(small), values, bias.astype(np.int32))
+    sizes = len(small.thresholds), len(whole.thresholds)
+    return Fitted(forest, whole, price(task, forest, whole, "max_nodes", "nodes", *sizes))
+
+
+def fit_forest(task: Task) -> Fitted:
+    return _fit(task, "forest")
+
+
+def fit_bagged(task: Task) -> Fitted:
+    return _fit(task, "bagged-trees")

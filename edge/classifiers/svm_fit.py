@@ -1,0 +1,120 @@
+"""Fitting the Gaussian SVM, shrinking it to a budget of vectors, and rounding it."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from myoedge.arrays import Floats, Int64s
+from myoedge.classifiers.base import Fitted, Task
+from myoedge.classifiers.fitting import check_budget, cluster, estimator_for, price, scaled, share
+from myoedge.classifiers.options import RbfSvmOptions
+from myoedge.classifiers.points import in_batches, quantise_points
+from myoedge.classifiers.svm import HALVINGS, KERNEL_ONE, Decay, FloatSvm, Svm
+from myoedge.schema import from_plain
+
+LOGITS_IN_A_MARGIN = 2.0
+"""An SVM gives no probabilities. This slope fits held-out repetitions of EMG."""
+_RIDGE = 1e-6
+
+
+def fit(task: Task) -> Fitted:
+    budget = from_plain(RbfSvmOptions, task.options, "classifier").max_vectors
+    if budget:
+        check_budget("max_vectors", budget, 2 * task.classes, f"each of {task.classes} classes needs two")
+    whole = _fit_float(task, scaled(task))
+    over = 0 < budget < (whole.counts + whole.counts % 2).sum()
+    small = shrink(whole, budget, task.seed) if over else whole
+    svm, yardstick = quantise_svm(small), _fit_float(task, task.floating.features)
+    sizes = len(small.vectors), len(whole.vectors)
+    return Fitted(svm, yardstick, price(task, svm, yardstick, "max_vectors", "support vectors", *sizes))
+
+
+def _fit_float(task: Task, features: Floats) -> FloatSvm:
+    svc = estimator_for(task, "svm-rbf", features)
+    spread = features.shape[1] * float(features.var())
+    gamma = {"scale": 1 / (spread or 1), "auto": 1 / features.shape[1]}.get(svc.gamma, svc.gamma)
+    sign = -1 if task.classes == 2 else 1  # scikit-learn turns libsvm's signs round for two classes.
+    counts = svc.n_support_.astype(np.int32)
+    return FloatSvm(svc.support_vectors_, counts, sign * svc.dual_coef_, sign * svc.intercept_, float(gamma))
+
+
+def _members(svm: FloatSvm) -> list[Int64s]:
+    return np.split(np.arange(len(svm.vectors)), np.cumsum(svm.counts)[:-1])
+
+
+def _pairs(svm: FloatSvm) -> Iterator[tuple[Int64s, Int64s]]:
+    """For each pair of classes, the rows and columns of its coefficients. A column is also a vector."""
+    for (i, first), (j, second) in itertools.combinations(enumerate(_members(svm)), 2):
+        yield np.repeat([j - 1, i], [len(first), len(second)]), np.concatenate([first, second])
+
+
+def shrink(svm: FloatSvm, budget: int, seed: int) -> FloatSvm:
+    """Cluster each class's vectors, then project each pair's hyperplane onto the centres' kernels."""
+    weights = np.abs(svm.coefficients).sum(axis=0)
+    shares = 2 * share(budget // 2, (svm.counts.astype(np.int64) + 1) // 2, svm.counts.astype(np.float64))
+    centres = [
+        cluster(svm.vectors[own], count, seed, weights[own])
+        for own, count in zip(_members(svm), shares, strict=True)
+    ]
+    vectors = quantise_points(np.concatenate(centres)).floats
+    small = replace(
+        svm,
+        vectors=vectors,
+        counts=np.array([len(each) for each in centres], np.int32),
+        coefficients=np.zeros((len(centres) - 1, len(vectors))),
+    )
+    across, among = svm.kernels(vectors, svm.vectors), svm.kernels(vectors, vectors)
+    for (old_rows, old), (new_rows, new) in zip(_pairs(svm), _pairs(small), strict=True):
+        small.coefficients[new_rows, new] = np.linalg.solve(
+            among[np.ix_(new, new)] + _RIDGE * np.eye(len(new)),
+            across[np.ix_(new, old)] @ svm.coefficients[old_rows, old],
+        )
+    return small
+
+
+def plan_decay(halvings_in_a_unit: float) -> Decay:
+    """18 bits of distance span the kernel's range, which leaves 14 for the factor."""
+    span = HALVINGS / halvings_in_a_unit
+    shift = min(max(0, math.ceil(math.log2(span)) - 18), 30)
+    factor = min(max(round(halvings_in_a_unit * 2 ** (28 + shift)), 1), 2**32 - 1)
+    return Decay(shift, (2**32 - 1) // factor, factor)
+
+
+def _length(svm: FloatSvm, vectors: Floats, weights: Floats) -> float:
+    """The length of a weighted sum of vectors, in the kernel's space."""
+    products = in_batches(lambda some: svm.kernels(some, vectors) @ weights, vectors, len(vectors) + 1)
+    return math.sqrt(abs(weights @ products))
+
+
+def quantise_svm(svm: FloatSvm) -> Svm:
+    """On the finest scale at which no margin passes 2^30."""
+    odd_ends = np.cumsum(svm.counts)[svm.counts % 2 == 1]
+    points = quantise_points(np.insert(svm.vectors, odd_ends, svm.vectors[odd_ends - 1], axis=0))
+    svm = replace(
+        svm,
+        vectors=points.floats,
+        counts=svm.counts + svm.counts % 2,
+        coefficients=np.insert(svm.coefficients, odd_ends, 0, axis=1),
+    )
+    decay = plan_decay(svm.gamma * points.unit / math.log(2))
+    svm = replace(svm, gamma=decay.rate / points.unit)
+    # A margin is at most the length of its hyperplane's normal, as every window has length 1 in the kernel's
+    # space. The integer kernel adds its own error, and rounding may raise every coefficient.
+    error, worst = 8 / KERNEL_ONE + min(3 * decay.rate * 2**decay.shift, 1), 1e-9
+    for (rows, columns), intercept in zip(_pairs(svm), svm.intercepts, strict=True):
+        weights = svm.coefficients[rows, columns]
+        length = _length(svm, svm.vectors[columns[weights != 0]], weights[weights != 0])
+        worst = max(worst, length + error * np.abs(weights).sum() + abs(intercept))
+    room = 2**30 / KERNEL_ONE - 1 - min(np.sort(svm.counts)[-2:].sum() / 2, 2**14)
+    scale = min(room / worst, 32767 / max(np.abs(svm.coefficients).max(), 1e-9))
+    return Svm(
+        points,
+        svm.counts,
+        np.rint(svm.coefficients * scale).astype(np.int16),
+        np.rint(svm.intercepts * scale * KERNEL_ONE).astype(np.int32),
+        decay,
+        float(LOGITS_IN_A_MARGIN / (scale * KERNEL_ONE)),
+    )

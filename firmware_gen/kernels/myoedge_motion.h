@@ -91,6 +91,7 @@ MYOEDGE_INLINE void myoedge_imu_track(int32_t *s, int32_t tilt, int32_t rate, co
     const int32_t step = (int32_t)((uint32_t)rate * tuning->step_factor) >> tuning->step_shift;
     const int32_t weight = s[MYOEDGE_IMU_WEIGHT];
     uint32_t angle;
+    int32_t change;
     if (!weight) {
         if (tilt < 0) return;
         s[MYOEDGE_IMU_ANGLE] = (int32_t)((uint32_t)tilt << 16);
@@ -116,8 +117,8 @@ MYOEDGE_INLINE void myoedge_imu_track(int32_t *s, int32_t tilt, int32_t rate, co
         }
     }
     s[MYOEDGE_IMU_ANGLE] = (int32_t)angle;
-    if (tilt < 0 || (uint32_t)(rate - s[MYOEDGE_IMU_FIRST_RATE] + tuning->still_rate) > 2u * (uint32_t)tuning->still_rate)
-        s[MYOEDGE_IMU_MOVED] = 1;
+    change = rate - s[MYOEDGE_IMU_FIRST_RATE];
+    if (tilt < 0 || change > tuning->still_rate || change < -tuning->still_rate) s[MYOEDGE_IMU_MOVED] = 1;
     s[MYOEDGE_IMU_MEAN_STEP] += step >> tuning->period_shift;
     if (++s[MYOEDGE_IMU_COUNT] >> tuning->period_shift) myoedge_imu_revise_bias(s, tilt, tuning->largest_bias);
 }
@@ -133,7 +134,8 @@ MYOEDGE_INLINE void myoedge_imu_smooth(int32_t *means, const int16_t *x, uint8_t
         means[0] += ((int32_t)x[0] * 256 - means[0]) >> shift;
         means[3] += (rate - means[3]) >> shift;
         distance = rate > means[3] ? rate - means[3] : means[3] - rate;
-        means[6] += ((distance > 0x7FFF00L ? 0x7FFF00L : distance) - means[6]) >> shift;
+        if (distance > 0x7FFF00L) distance = 0x7FFF00L;
+        means[6] += (distance - means[6]) >> shift;
     }
 }
 

@@ -36,11 +36,17 @@ def from_arrays(
     listed = isinstance(samples, list | tuple) and len(samples) > 0 and _dimensions(samples[0]) >= 2
     several = listed or (isinstance(samples, np.ndarray) and samples.ndim == 3)
     signals = _each(samples, several, None, "samples")
+    motions: Sequence[Motion | None] = [None] * len(signals)
+    motions = [motion] if isinstance(motion, Motion) else motion or motions
+    if len(motions) != len(signals):
+        raise InputError(
+            f"there are {len(signals)} arrays, but motion for {len(motions)}.\nGive it for each."
+        )
     rows = zip(
         signals,
         _each(labels, several, len(signals), "labels"),
         _each(repetitions, several, len(signals), "repetitions"),
-        [motion] if isinstance(motion, Motion) else motion or [None] * len(signals),
+        motions,
         strict=True,
     )
     takes = []

@@ -84,7 +84,8 @@ def _same_channels(takes: Sequence[Take]) -> tuple[list[Take], tuple[str, ...]]:
         if channels != usual:
             others = "the other file has" if agreeing == 1 else f"the other {agreeing} files have"
             raise InputError(
-                f"{name} has {channels} channels, but {others} {usual}.\nLeave it out, or name the channels with --columns."
+                f"{name} has {channels} channels, but {others} {usual}.\n"
+                "Leave it out, or name the channels with --columns."
             )
         if channels > (most := MAX_COLUMNS if take.is_table else MAX_CHANNELS):
             raise InputError(
@@ -126,7 +127,8 @@ def _classes(takes: Sequence[Take]) -> tuple[tuple[str, ...], list[str]]:
         spelt.setdefault(name.casefold(), name)
     if len(spelt) > MAX_CLASSES:
         raise InputError(
-            f"the data have {len(spelt):,} classes, and the limit is {MAX_CLASSES}.\nCheck --pattern and --label-column."
+            f"the data have {len(spelt):,} classes, and the limit is {MAX_CLASSES}.\n"
+            "Check --pattern and --label-column."
         )
     notes = [
         f"The label {name!r} is taken for {spelt[name.casefold()]!r}."
@@ -174,7 +176,8 @@ def _pieces(
                 or options.resample_hz > 100 * rate_hz
             ):
                 raise InputError(
-                    f"--resample {options.resample_hz:g} is far above the {rate_hz:g} Hz of {recording.name}.\nChoose a lower rate."
+                    f"--resample {options.resample_hz:g} is far above the {rate_hz:g} Hz of {recording.name}.\n"
+                    "Choose a lower rate."
                 )
             times = take.times_s[start:stop] if uneven and take.times_s is not None else None
             piece = resample(

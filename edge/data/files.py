@@ -149,7 +149,8 @@ def _refuse_copies(entries: Sequence[_Entry]) -> None:
         kinds = sorted({each.tags[key] for each in entries if each.layout and key in each.tags})
         if len(kinds) > 1:
             raise InputError(
-                f"the same recordings are here as {' and as '.join(kinds)}.\nChoose one, as with --where {key}={kinds[-1]}."
+                f"the same recordings are here as {' and as '.join(kinds)}.\n"
+                f"Choose one, as with --where {key}={kinds[-1]}."
             )
 
 

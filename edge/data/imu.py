@@ -61,5 +61,6 @@ def motion_from_columns(
     metric, radians = size > 4, "rad" in words(headings[3])
     scale = [1 / _GRAVITY if metric else 1.0] * 3 + [180 / np.pi if radians else 1.0] * 3
     values = values * np.tile(scale, values.shape[1] // 6)
-    note = f"The IMU columns are taken for {'m/s^2' if metric else 'g'} and {'radians' if radians else 'degrees'} a second."
+    units = f"{'m/s^2' if metric else 'g'} and {'radians' if radians else 'degrees'} a second"
+    note = f"The IMU columns are taken for {units}."
     return motion_from_units(values, at, rate_hz, MYO_COUNTS_PER_G, MYO_COUNTS_PER_DPS), [note]

@@ -96,7 +96,8 @@ def conform(dataset: Dataset, rate_hz: float | None, channels: int) -> Dataset:
     name = dataset.recordings[0].name if dataset.recordings else "the data set"
     if dataset.channels != channels:
         raise InputError(
-            f"{name} has {dataset.channels} {'features' if dataset.is_table else 'channels'}, but the model takes {channels}.\n"
+            f"{name} has {dataset.channels} {'features' if dataset.is_table else 'channels'}, "
+            f"but the model takes {channels}.\n"
             "Use data from the same sensors, or name the right ones with --columns."
         )
     if dataset.is_table or rate_hz is None:

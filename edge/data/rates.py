@@ -36,7 +36,7 @@ def settle_rates(
     """``--rate`` overrules the files, and the model's rate serves for files that state none."""
     measured = [None if take.about.rate_hz else clock for take, clock in zip(takes, clocks, strict=True)]
     found = [
-        take.about.rate_hz or (clock and tidy_rate(clock.rate_hz, _is_even(clock)))
+        take.about.rate_hz or (tidy_rate(clock.rate_hz, _is_even(clock)) if clock else None)
         for take, clock in zip(takes, measured, strict=True)
     ]
     stated = [(take, rate) for take, rate in zip(takes, found, strict=True) if rate]
@@ -50,7 +50,8 @@ def settle_rates(
             ((take, rate) for take, rate in stated if abs(rate / options.rate_hz - 1) > tolerance), None
         ):
             notes.append(
-                f"--rate {options.rate_hz:g} overrules the {other[1]:g} Hz of {other[0].about.name}. To convert the data, use --resample."
+                f"--rate {options.rate_hz:g} overrules the {other[1]:g} Hz of {other[0].about.name}. "
+                "To convert the data, use --resample."
             )
         return Rates((options.rate_hz,) * len(takes), options.resample_hz or options.rate_hz, tuple(notes))
     for take, rate in stated:

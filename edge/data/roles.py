@@ -17,9 +17,10 @@ from myoedge.errors import InputError
 
 _SHORTEST_RUN = 8
 """A label lasts at least so many rows, as a rule; a signal changes sooner."""
-_FEATURE_WORDS = frozenset(
-    "mav rms wl zc ssc var iemg wamp mnf mdf mean std dasdv skewness kurtosis feature feat energy entropy".split()
-)
+_FEATURE_WORDS = frozenset({
+    "mav", "rms", "wl", "zc", "ssc", "var", "iemg", "wamp", "mnf", "mdf", "mean", "std", "dasdv", "skewness",
+    "kurtosis", "feature", "feat", "energy", "entropy",
+})  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -195,7 +196,7 @@ def _find_labels(
         notes.append(f"The labels are taken from {first.title(at)}. --label-column overrules.")
     if not found and ends and ends[1] in stepped and not any("label" in each.about.tags for each in sheets):
         notes.append(
-            f"The last column never changes, and is taken for a channel. --label-column last overrules."
+            "The last column never changes, and is taken for a channel. --label-column last overrules."
         )
     return notes
 

@@ -1,5 +1,7 @@
 """Stretches of equal values."""
 
+import itertools
+
 import numpy as np
 
 from myoedge.arrays import Int64s, Numbers
@@ -15,4 +17,4 @@ def run_edges(*tracks: Numbers) -> Int64s:
 def runs(*tracks: Numbers) -> list[tuple[int, int]]:
     """The start and stop of each stretch over which no track changes."""
     edges = run_edges(*tracks).tolist()
-    return list(zip(edges[:-1], edges[1:], strict=True))
+    return list(itertools.pairwise(edges))

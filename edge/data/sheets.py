@@ -29,7 +29,7 @@ def roles_of(sheets: Sequence[Sheet], options: DataOptions, model_channels: int 
     for index, sheet in enumerate(sheets):
         by_name = options.columns or options.label_column or options.time_column
         groups[stated_roles(sheet), sheet.headings if by_name else ()].append(index)
-    decided = {}
+    decided: dict[int, Roles] = {}
     for members in groups.values():
         decided |= dict.fromkeys(
             members, decide_roles([sheets[at] for at in members], options, model_channels)

@@ -53,7 +53,7 @@ def in_seconds(
     step = _typical_step(stamps)
     if step <= 0:
         return None, about
-    unit = "s" if sheet.roles.get(at) == "clock" else options.time_unit
+    unit: str | None = "s" if sheet.roles.get(at) == "clock" else options.time_unit
     unit = unit or (time_unit_of(sheet.headings[at]) if sheet.headings else None)
     if unit is None:
         unit = _guess_unit(step, float(stamps[0]), about.rate_hz or options.rate_hz)

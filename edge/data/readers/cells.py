@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from myoedge.arrays import Floats, Int32s, Numbers
 from myoedge.data.names import label_text
@@ -62,11 +63,12 @@ class ColumnBuilder:
 
     def add(self, lines: list[str], first_line: int) -> None:
         numbers = np.arange(first_line, first_line + len(lines), dtype=np.int32)
-        rows = self._bulk(lines)
+        rows = self._bulk(lines, self._guess_dtype(lines))
+        rows = self._bulk(lines, self._dtype) if rows is None else rows
         if rows is None:
             kept = [index for index, line in enumerate(lines) if not is_filler(line)]
             lines, numbers = self._with_nan([lines[index] for index in kept]), numbers[kept]
-            rows = self._bulk(lines) if lines else np.empty(0, self._dtype)
+            rows = self._bulk(lines, self._dtype) if lines else np.empty(0, self._dtype)
         if rows is None:
             blocks = (slice(start, start + _BLOCK_ROWS) for start in range(0, len(lines), _BLOCK_ROWS))
             rows = np.concatenate([self._block(lines[block], numbers[block]) for block in blocks])
@@ -84,18 +86,28 @@ class ColumnBuilder:
             columns.append(values if kind in ("number", "clock") else words_or_numbers(values, list(words)))
         return columns, np.concatenate(self._lines)
 
-    def _bulk(self, lines: list[str]) -> Numbers | None:
+    def _guess_dtype(self, lines: list[str]) -> np.dtype[np.void]:
+        """Integers are parsed several times faster, so they are tried where a few rows hold nothing else."""
+        rows = [self._dialect.cells(line) for line in lines[:: len(lines) // 4 + 1]]
+        whole = [all(cell.lstrip("-").isdecimal() for cell in cells) for cells in zip(*rows, strict=False)]
+        types: list[DTypeLike] = [self._dtype[at] for at in range(len(self._kinds))]
+        types[: len(whole)] = [
+            "i8" if ints and each == "f8" else each for each, ints in zip(types, whole, strict=False)
+        ]
+        return np.dtype([(str(at), each) for at, each in enumerate(types)])
+
+    def _bulk(self, lines: list[str], dtype: np.dtype[np.void]) -> Numbers | None:
         try:
-            with warnings.catch_warnings(action="ignore"):
+            with warnings.catch_warnings(action="error"):  # NumPy 1 only warns as it cuts 1.5 to 1.
                 rows = np.loadtxt(
                     lines,
-                    self._dtype,
+                    dtype,
                     comments=None,
                     delimiter=self._dialect.delimiter,
                     quotechar='"',
                     ndmin=1,
                 )
-        except ValueError:
+        except (ValueError, Warning):
             return None
         return rows if len(rows) == len(lines) else None
 
@@ -109,7 +121,7 @@ class ColumnBuilder:
         return text.split("\n")[1:-1]
 
     def _block(self, lines: list[str], numbers: Int32s) -> Numbers:
-        rows = self._bulk(lines)
+        rows = self._bulk(lines, self._dtype)
         if rows is None:
             rows = np.array(list(map(self._row, lines, numbers.tolist())), self._dtype)
         return rows
@@ -127,7 +139,8 @@ class ColumnBuilder:
     @staticmethod
     def _convert(cells: Numbers, kind: str, words: dict[str, int]) -> Numbers:
         if kind == "number":
-            return narrowed(cells.copy())
+            values = narrowed(cells)
+            return values.astype(np.int16 if values.dtype == np.int16 else np.float64)
         if kind == "clock":
             return np.array([clock_seconds(cell) for cell in cells.tolist()], np.float64)
         return np.array([words.setdefault(cell, len(words)) for cell in cells.tolist()], np.int32)

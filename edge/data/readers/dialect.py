@@ -1,6 +1,7 @@
 """Working out how a text file is laid out, from its first lines."""
 
 import csv
+import itertools
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -13,6 +14,7 @@ CLOCK = re.compile(
     r"(?:(\d{4}[-/]\d\d[-/]\d\d)[T ])?(\d{1,2}):(\d\d):(\d\d)(?:[.,:](\d+))?(?:Z|[+-]\d\d:?\d\d)?"
 )
 
+_SAMPLE_ROWS = 16
 _NUMBER = re.compile(r"[+-]?((\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?|nan|inf(inity)?)", re.IGNORECASE)
 _STAMP = re.compile(r"\s*\[?(\d{1,2}:\d\d:\d\d[.:,]\d+)\]?\s*->\s?")
 _PAIR = re.compile(r"([^\W\d][\w .()\[\]-]{0,40}?)\s*[:=]\s*([^\s,;|]+)")
@@ -93,7 +95,8 @@ def is_filler(line: str) -> bool:
 
 def sniff_dialect(lines: Sequence[str]) -> Dialect:
     """From the last of the lines, which are past any title."""
-    rows = [line for line in lines if not is_filler(line) and re.search(r"\d", line)][-24:]
+    late = (line for line in reversed(lines) if not is_filler(line) and re.search(r"\d", line))
+    rows = list(itertools.islice(late, _SAMPLE_ROWS))[::-1]
 
     def most(expression: str | re.Pattern[str]) -> bool:
         return 2 * sum(re.search(expression, row[:4096]) is not None for row in rows) > len(rows)
@@ -143,7 +146,7 @@ def _kind(cell: str) -> str:
 def sniff_shape(lines: Sequence[str], dialect: Dialect) -> Shape | None:
     """The shape of plain lines, or ``None`` if they hold no rows of numbers."""
     filled = [index for index, line in enumerate(lines) if not is_filler(line)]
-    late = [[_kind(cell) for cell in dialect.cells(lines[index])] for index in filled[-24:]]
+    late = [[_kind(cell) for cell in dialect.cells(lines[index])] for index in filled[-_SAMPLE_ROWS:]]
     numeric = [row for row in late if "number" in row]
     if not numeric or 2 * len(numeric) < len(late) - 4:
         return None

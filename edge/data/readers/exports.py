@@ -147,7 +147,7 @@ def _myo_capture(sheet: Sheet, preamble: Sequence[str], source: Source) -> Sheet
     rows = min(len(part[0]) for part in parts)
     imu = np.column_stack([column[:rows] for column in (*parts[0], *parts[1][1:])])
     imu = imu[np.isfinite(imu).all(axis=1)]
-    at = np.searchsorted(np.fmax.accumulate(every[0]), np.maximum.accumulate(imu[:, 0]))
+    at = np.searchsorted(np.fmax.accumulate(np.asarray(every[0])), np.maximum.accumulate(imu[:, 0]))
     inside = at < sheet.rows
     motion = motion_from_units(imu[inside, 1:], at[inside], 50.0, MYO_COUNTS_PER_G, MYO_COUNTS_PER_DPS)
     return replace(sheet, motion=motion)

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from myoedge.data.damage import too_damaged, tolerable
+from myoedge.data.damage import tolerable, too_damaged
 from myoedge.data.headings import role_of
 from myoedge.data.limits import MAX_CHANNELS, MAX_COLUMNS, MAX_LINE_CHARACTERS, MAX_VALUES
 from myoedge.data.options import DataOptions
@@ -62,18 +62,21 @@ def text_pieces(source: Source) -> Iterator[list[str]]:
 
 
 def read_text(source: Source, options: DataOptions) -> list[Sheet]:
-    pieces = text_pieces(source)
+    return [sheet_from_lines(text_pieces(source), source)]
+
+
+def sheet_from_lines(pieces: Iterator[list[str]], source: Source) -> Sheet:
     lines = next(pieces, [])
     if not any(line.strip() for line in lines):
         raise InputError(f"{source.name} is empty.\nRemove it, or record it again.")
-    head = lines[: max(8, min(_SNIFFED_LINES, len(lines) * (1 << 19) // sum(map(len, lines))))]
+    head = _head(lines)
     dialect = sniff_dialect(head)
     shape = sniff_shape(dialect.plain(head), dialect)
     if shape is None:
         raise NoSignalError(f"{source.name} holds no rows of numbers.\nCheck that it is a recording.")
     about, width = About(source.name), len(shape.kinds)
     if width > MAX_CHANNELS and len(lines) <= min(65, width // 16) and source.size < _PIECE_CHARACTERS:
-        return [_transposed(about, dialect, lines[shape.start :])]
+        return _transposed(about, dialect, lines[shape.start :])
     if width > MAX_COLUMNS:
         raise InputError(
             f"{source.name} has {width:,} columns, and the limit is {MAX_COLUMNS:,}.\n"
@@ -103,7 +106,15 @@ def read_text(source: Source, options: DataOptions) -> list[Sheet]:
     sheet = Sheet(about, tuple(columns), headings[: len(columns)], line_numbers, roles)
     values = len(columns) - dialect.stamped
     sheet = _without_cut_ends(sheet, first=not shape.start, last=None if ended else values - 1)
-    return [with_preamble(sheet, [legacy(line) for line in lines[: shape.start]], source)]
+    return with_preamble(sheet, [legacy(line) for line in lines[: shape.start]], source)
+
+
+def _head(lines: list[str]) -> list[str]:
+    """Enough lines to get well past a title or boot text, and few where they are long."""
+    head = lines[:_SNIFFED_LINES]
+    if not any(map(str.strip, head)):
+        return lines
+    return head[: max(8, len(head) * (1 << 19) // sum(map(len, head)))]
 
 
 def _is_blank(column: Column) -> bool:

@@ -1,0 +1,1 @@
+"""How good a signal is, and what to do about it."""

@@ -1,0 +1,1 @@
+"""The int8 1D CNN: its architecture, training, quantisation and integer reference."""

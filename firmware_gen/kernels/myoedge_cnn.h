@@ -1,0 +1,212 @@
+/* The layers of an int8 CNN, equal to TFLite's reference kernels on the same network.
+ *
+ * A tensor is columns of channels, each a byte that holds TFLite's int8 value plus 128. Every rescaling is a
+ * shift, and a layer's bias already holds both zero points and the rounding. Sums stay within +-3 * 2^29.
+ * Each kernel is inlined around a constant layer, so its sizes are compile-time constants. */
+#ifndef MYOEDGE_CNN_H
+#define MYOEDGE_CNN_H
+
+#include "myoedge_base.h"
+
+typedef struct {
+    const uint8_t *weights; /* each plus 128, in the order that its kernel states */
+    const int32_t *bias;
+    const uint8_t *shifts;
+    uint16_t inputs, outputs; /* channels */
+    uint16_t width, stride;   /* columns that are read for one output column, and passed over after it */
+    uint16_t columns;         /* output columns to compute */
+    bool is_signed;           /* there is no ReLU, so ties below zero round downwards */
+} myoedge_layer_t;
+
+MYOEDGE_INLINE uint8_t myoedge_saturate_byte(int32_t x)
+{
+#if MYOEDGE_DSP
+    __asm__("usat %0, #8, %1" : "=r"(x) : "r"(x));
+#else
+    if ((uint32_t)x > 255) x = ~(x >> 31);
+#endif
+    return (uint8_t)x;
+}
+
+/* Filtered samples or features to every `stride`-th byte. n >= 1, gain <= 2^14 and shift <= 21. */
+MYOEDGE_INLINE void myoedge_quantise(uint8_t *out, unsigned stride, const int16_t *x, unsigned n, int32_t gain,
+    uint8_t shift)
+{
+    const int32_t offset = (int32_t)257 << (shift - 1);
+    uint32_t at = 0;
+    do {
+        out[at] = myoedge_saturate_byte((*x++ * gain + offset) >> shift);
+        at += stride;
+    } while (--n);
+}
+
+/* Move the last `kept` of `size` bytes to the front, which makes room for the next step's columns. */
+MYOEDGE_INLINE void myoedge_slide(uint8_t *tensor, uint32_t size, uint32_t kept)
+{
+    volatile uint8_t *to = tensor; /* Volatile, so that no compiler calls memmove. */
+    const uint8_t *from = tensor + (size - kept), *end = from + (kept - kept % 4);
+    for (; from != end; to += 4, from += 4) {
+#if MYOEDGE_DSP
+        typedef struct __attribute__((packed, may_alias)) { int32_t word; } unaligned_t;
+        ((volatile unaligned_t *)to)->word = myoedge_load_word(from);
+#else
+        to[0] = from[0];
+        to[1] = from[1];
+        to[2] = from[2];
+        to[3] = from[3];
+#endif
+    }
+    for (end += kept % 4; from != end;) *to++ = *from++;
+}
+
+MYOEDGE_INLINE int32_t myoedge_weight(const uint8_t *weight)
+{
+    return (int32_t)myoedge_read_u8(weight) - 128;
+}
+
+/* The byte for a sum that has its bias. */
+MYOEDGE_INLINE uint8_t myoedge_activate(const myoedge_layer_t *layer, unsigned output, int32_t sum)
+{
+    const uint8_t shift = myoedge_read_u8(layer->shifts + output);
+    if (layer->is_signed && sum < (int32_t)257 << (shift - 1)) sum -= 2;
+    return myoedge_saturate_byte(sum >> shift);
+}
+
+#if MYOEDGE_DSP
+/* Bytes 0 and 2 of a word, and bytes 1 and 3, as two int16. */
+MYOEDGE_INLINE int32_t myoedge_even_bytes(int32_t word)
+{
+    __asm__("uxtb16 %0, %1" : "=r"(word) : "r"(word));
+    return word;
+}
+
+MYOEDGE_INLINE int32_t myoedge_odd_bytes(int32_t word)
+{
+    __asm__("uxtb16 %0, %1, ror #8" : "=r"(word) : "r"(word));
+    return word;
+}
+#endif
+
+/* The sum of the bytes from x to end, a multiple of four away. */
+MYOEDGE_INLINE int32_t myoedge_sum_bytes(const uint8_t *x, const uint8_t *end)
+{
+    int32_t sum = 0;
+    for (; x != end; x += 4) {
+#if MYOEDGE_DSP
+        __asm__("usada8 %0, %1, %2, %0" : "+r"(sum) : "r"(myoedge_load_word(x)), "r"(0));
+#else
+        sum += x[0] + x[1] + x[2] + x[3];
+#endif
+    }
+    return sum;
+}
+
+/* Add to four sums the products of the bytes from x to end with [tap / 4][4 sums][tap % 4] unsigned weights. */
+MYOEDGE_NOINLINE void myoedge_dot_four(const uint8_t *x, const uint8_t *end, const uint8_t *weights, int32_t *sums)
+{
+    int32_t a = sums[0], b = sums[1], c = sums[2], d = sums[3];
+    MYOEDGE_NO_UNROLL
+    do {
+#if MYOEDGE_DSP
+        const int32_t word = myoedge_load_word(x), even = myoedge_even_bytes(word), odd = myoedge_odd_bytes(word);
+#define MYOEDGE_ADD_FOUR(sum, at) \
+    sum = myoedge_smlad(myoedge_even_bytes(myoedge_load_word(weights + at)), even, sum); \
+    sum = myoedge_smlad(myoedge_odd_bytes(myoedge_load_word(weights + at)), odd, sum)
+#else
+#define MYOEDGE_ADD_FOUR(sum, at) \
+    sum += (int32_t)((unsigned)myoedge_read_u8(weights + at) * x[0]); \
+    sum += (int32_t)((unsigned)myoedge_read_u8(weights + at + 1) * x[1]); \
+    sum += (int32_t)((unsigned)myoedge_read_u8(weights + at + 2) * x[2]); \
+    sum += (int32_t)((unsigned)myoedge_read_u8(weights + at + 3) * x[3])
+#endif
+        MYOEDGE_ADD_FOUR(a, 0);
+        MYOEDGE_ADD_FOUR(b, 4);
+        MYOEDGE_ADD_FOUR(c, 8);
+        MYOEDGE_ADD_FOUR(d, 12);
+#undef MYOEDGE_ADD_FOUR
+        weights += 16;
+        x += 4;
+    } while (x != end);
+    sums[0] = a;
+    sums[1] = b;
+    sums[2] = c;
+    sums[3] = d;
+}
+
+/* Convolution. Outputs and taps are padded to fours, with weights of zero, so `x` needs three spare bytes.
+ * Weights are [output / 4][tap / 4][output % 4][tap % 4]. Thumb-1 loads an unsigned byte in one instruction
+ * and a signed one in two, so they are used with their 128, which the sum of the inputs takes out again. */
+MYOEDGE_INLINE void myoedge_conv(const myoedge_layer_t *layer, const uint8_t *x, uint8_t *out)
+{
+    const unsigned taps = ((unsigned)layer->width * layer->inputs + 3) & ~3u;
+    unsigned column, output, i;
+    MYOEDGE_NO_UNROLL
+    for (column = 0; column < layer->columns; column++, out += layer->outputs) {
+        const uint8_t *first = x + (uint32_t)column * layer->stride * layer->inputs, *weights = layer->weights;
+        const int32_t excess = 128 * myoedge_sum_bytes(first, first + taps);
+        MYOEDGE_NO_UNROLL
+        for (output = 0; output < layer->outputs; output += 4, weights += 4 * (uint32_t)taps) {
+            int32_t sums[4];
+            MYOEDGE_UNROLL
+            for (i = 0; i < 4; i++) sums[i] = myoedge_read_i32(layer->bias + output + i) - excess;
+            myoedge_dot_four(first, first + taps, weights, sums);
+            MYOEDGE_UNROLL
+            for (i = 0; i < 4; i++) {
+                if (layer->outputs % 4 && output + i >= layer->outputs) continue;
+                out[output + i] = myoedge_activate(layer, output + i, sums[i]);
+            }
+        }
+    }
+}
+
+/* Depthwise convolution. Weights are [output][tap]. */
+MYOEDGE_INLINE void myoedge_depthwise(const myoedge_layer_t *layer, const uint8_t *x, uint8_t *out)
+{
+    const unsigned filters = (unsigned)layer->outputs / layer->inputs;
+    unsigned channel, output = 0, filter, column, tap;
+    MYOEDGE_NO_UNROLL
+    for (channel = 0; channel < layer->inputs; channel++) {
+        MYOEDGE_NO_UNROLL
+        for (filter = 0; filter < filters; filter++, output++) {
+            const uint8_t *weights = layer->weights + (uint32_t)output * layer->width;
+            const int32_t bias = myoedge_read_i32(layer->bias + output);
+            MYOEDGE_NO_UNROLL
+            for (column = 0; column < layer->columns; column++) {
+                const uint8_t *first = x + channel + (uint32_t)column * layer->stride * layer->inputs;
+                int32_t sum = bias;
+                for (tap = 0; tap < layer->width; tap++) {
+                    sum += myoedge_weight(weights + tap) * first[(uint32_t)tap * layer->inputs];
+                }
+                out[(uint32_t)column * layer->outputs + output] = myoedge_activate(layer, output, sum);
+            }
+        }
+    }
+}
+
+/* The byte for the sum of one channel's columns. An average has one weight for each channel. */
+MYOEDGE_INLINE uint8_t myoedge_mean(const myoedge_layer_t *layer, unsigned channel, int32_t sum)
+{
+    sum = sum * myoedge_weight(layer->weights + channel) + myoedge_read_i32(layer->bias + channel);
+    return myoedge_activate(layer, channel, sum);
+}
+
+/* Average pooling, or max pooling for a layer with no weights. */
+MYOEDGE_INLINE void myoedge_pool(const myoedge_layer_t *layer, const uint8_t *x, uint8_t *out)
+{
+    unsigned column, channel, tap;
+    MYOEDGE_NO_UNROLL
+    for (column = 0; column < layer->columns; column++) {
+        MYOEDGE_NO_UNROLL
+        for (channel = 0; channel < layer->inputs; channel++) {
+            const uint8_t *first = x + channel + (uint32_t)column * layer->stride * layer->inputs;
+            int32_t pooled = 0;
+            for (tap = 0; tap < layer->width; tap++) {
+                const int32_t value = first[(uint32_t)tap * layer->inputs];
+                pooled = layer->weights ? pooled + value : value > pooled ? value : pooled;
+            }
+            *out++ = layer->weights ? myoedge_mean(layer, channel, pooled) : (uint8_t)pooled;
+        }
+    }
+}
+
+#endif

@@ -1,0 +1,1 @@
+"""A CNN as a TFLite file, and what runs one."""

@@ -5,14 +5,22 @@ from dataclasses import dataclass
 from functools import partial
 
 from myoedge.errors import unknown
-from myoedge.features import amplitude, descriptors, windowed
+from myoedge.features import amplitude, descriptors, pattern, windowed
 from myoedge.features.graph import Node
 from myoedge.features.setting import Setting
-from myoedge.features.sites import Site, every
+from myoedge.features.sites import Site, every, neighbours
 
 
 def _lanes(lanes: int) -> tuple[Site, ...]:
     return every(lanes, 1)
+
+
+def _rivals(lanes: int) -> tuple[Site, ...]:
+    return every(lanes, 1) if lanes > 1 else ()
+
+
+def _all(lanes: int) -> tuple[Site, ...]:
+    return every(lanes, 0)
 
 
 def _pairs(lanes: int) -> tuple[Site, ...]:
@@ -60,6 +68,10 @@ FEATURES = {
     "zc-rising": Feature(amplitude.zc_rising, "zero crossings from below"),
     "ssc": Feature(amplitude.ssc, "slope sign changes"),
     "wamp": Feature(amplitude.wamp, "Willison amplitude: steps over a threshold"),
+    "share": Feature(pattern.share, "the channel's part of the summed MAV", _rivals),
+    "shape": Feature(pattern.shape, "ratios of sizes and powers, which no gain changes"),
+    "levels": Feature(pattern.levels, "every channel's aac, strongest first", _all),
+    "coupling": Feature(pattern.coupling, "cosine between channels up to four apart on a ring", neighbours),
     "corr": Feature(descriptors.correlation, "Pearson's r", _pairs),
     "sntd": Feature(descriptors.normalised, "sizes and powers, over the RMS of all channels"),
     "tsd-channel": Feature(descriptors.tsd_lane, "temporal-spatial descriptors"),
@@ -91,7 +103,7 @@ FEATURES = {
 }
 
 _SETS = {
-    "default": "mav wl zc ssc",
+    "default": "share shape zc ssc levels coupling",
     "hudgins": "mav wl zc ssc",
     "sntdf": "sntd corr",
     "tdd": "ssi power-d1 power-ratio iav msr",

@@ -126,6 +126,8 @@ class Extractor:
             value = self._value(node.args[0], tuple((int(lane),) for lane in lanes), given, known)[:, places]
         elif node.op == "across":
             value = self._value(node.args[0], sources(node, ()), given, known).sum(axis=1, keepdims=True)
+        elif node.op == "ranked":
+            value = np.sort(self._value(node.args[0], sources(node, ()), given, known))[:, None, ::-1]
         elif node.op == "delay":
             now = self._value(node.args[0], sites, given, known)
             value = np.empty_like(now)

@@ -1,6 +1,6 @@
 """Features as expressions, each value with its binary point and the range that any input can give it.
 
-An expression is written once, for one *site*: a lane, or a pair of lanes. Below a ``total``, ``peak`` or
+An expression is written once, for one *site*: a lane, a pair of lanes, or all lanes. Below a ``total``, ``peak`` or
 ``latest`` it has a value at every frame; above, at every decision. Equal expressions are one object, so
 whatever two features share is computed once.
 """
@@ -203,3 +203,12 @@ def across(a: Node, lanes: int, arity: int = 1) -> Node:
     """The sum over every lane, or with an arity of 2 over every pair."""
     sites = math.comb(lanes, arity)
     return node("across", (a,), a.bits, min(a.low, 0) * sites, max(a.high, 0) * sites, (lanes, arity))
+
+
+def ranked(a: Node, lanes: int) -> tuple[Node, ...]:
+    """Its values at every lane, highest first."""
+    return items(node("ranked", (a,), a.bits, a.low, a.high, (lanes, 1), lanes))
+
+
+def items(array: Node) -> tuple[Node, ...]:
+    return tuple(node("item", (array,), array.bits, array.low, array.high, (k,)) for k in range(array.size))

@@ -29,7 +29,7 @@ class Column:
     part: int
     """Which of the feature's values at a site, from 0."""
     lanes: tuple[int, ...]
-    """One, or two in ascending order."""
+    """One, two in ascending order, or none for a feature of all the lanes."""
 
     @property
     def kind(self) -> tuple[str, int]:

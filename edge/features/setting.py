@@ -28,14 +28,14 @@ class Setting:
     @property
     def floor(self) -> float:
         """An amplitude that is added under each logarithm, so that silence is no outlier."""
-        return max(self.count / 8, 0.25)
+        return max(self.count / 4, 0.25)
 
     def total(self, term: Node) -> Node:
         return graph.total(term, self.frames)
 
     def floored(self, term: Node, degree: float) -> Node:
         """The sum of a term that is an amplitude to the power of ``degree``, with the floor added."""
-        return self.total(term) + math.ceil(self.frames * self.floor**degree)
+        return self.total(term) + math.ceil(self.frames * math.pow(self.floor, degree))
 
     def log_mean(self, term: Node, degree: float = 1) -> Node:
         return log2(self.floored(term, degree)) - math.log2(self.frames)

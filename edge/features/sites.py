@@ -6,21 +6,30 @@ from collections.abc import Iterable
 from myoedge.features.graph import Node
 
 Site = tuple[int, ...]
-"""One lane, or two."""
+"""One lane, two, or none for what belongs to them all."""
+
+REACH = 4
 
 STREAMED = ("total", "peak", "latest", "window")
 """The operations that gather a window's frames into one value."""
+POOLED = ("across", "ranked")
+"""The operations that read every lane or every pair."""
 
 
 def every(lanes: int, arity: int) -> tuple[Site, ...]:
     return tuple(itertools.combinations(range(lanes), arity))
 
 
+def neighbours(lanes: int) -> tuple[Site, ...]:
+    """The pairs within ``REACH`` of each other around a ring: all of them, up to nine lanes."""
+    return tuple((a, b) for a, b in every(lanes, 2) if min(b - a, lanes - b + a) <= REACH)
+
+
 def sources(node: Node, site: Site) -> tuple[Site, ...]:
     """The sites at which a node reads its arguments."""
     if node.op == "of_lane":
         return ((site[int(node.params[0])],),)
-    return every(*map(int, node.params)) if node.op == "across" else (site,)
+    return every(*map(int, node.params)) if node.op in POOLED else (site,)
 
 
 def needed(wanted: Iterable[tuple[Node, Site]]) -> dict[Site, list[Node]]:
@@ -28,7 +37,7 @@ def needed(wanted: Iterable[tuple[Node, Site]]) -> dict[Site, list[Node]]:
     found: dict[Site, dict[Node, None]] = {}
 
     def visit(node: Node, site: Site) -> None:
-        site = () if node.op == "across" else site
+        site = () if node.op in POOLED else site
         if node not in found.setdefault(site, {}):
             if node.op not in STREAMED:
                 for argument, source in itertools.product(node.args, sources(node, site)):

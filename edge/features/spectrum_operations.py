@@ -10,7 +10,7 @@ from myoedge.lazy import jit
 
 def cosines(length: int) -> Int64s:
     """One turn, in Q14. It gives the FFT's factors and the Hann window."""
-    return np.rint(2**14 * np.cos(2 * np.pi * np.arange(length) / length)).astype(np.int64)
+    return np.asarray(np.rint(2**14 * np.cos(2 * np.pi * np.arange(length) / length)), np.int64)
 
 
 def _segments(node: Node, x: Numbers) -> Numbers:

@@ -91,7 +91,7 @@ def autoregression(node: Node, x: Int64s) -> Int64s:
 
 
 def wavelet_taps(node: Node) -> Int64s:
-    return np.rint(np.array(node.params) * 2**15).astype(np.int64)
+    return np.asarray(np.rint(np.array(node.params) * 2**15), np.int64)
 
 
 def _stretches(node: Node, x: Numbers) -> Numbers:

@@ -2,7 +2,7 @@
 
 import math
 
-from myoedge.features.graph import Node, constant, exp2, log2, maximum, node, ratio, stored, window
+from myoedge.features.graph import Node, constant, exp2, items, log2, maximum, node, ratio, stored, window
 from myoedge.features.setting import Setting, power
 
 SCALED_BITS = 14
@@ -58,7 +58,7 @@ def temporal_moment(order: int, s: Setting) -> Node:
 def autoregression(order: int, s: Setting) -> tuple[Node, ...]:
     most = math.comb(order, order // 2) + 1 << AR_BITS
     fitted = node("autoregression", (_scaled(s, centred=True)[0],), AR_BITS, -most, most, size=order)
-    return tuple(stored(node("item", (fitted,), AR_BITS, -most, most, (k,)), 11) for k in range(order))
+    return tuple(stored(each, 11) for each in items(fitted))
 
 
 def segments(frames: int) -> tuple[int, int, int]:

@@ -11,7 +11,7 @@ CALLS = {
     "mean": ("window", "myoedge_mean({0}, {n})"),
     "headroom": ("window", "myoedge_headroom({0}, {n}, {1})"),
     "scaled": ("window", "myoedge_scale_window({0}, {n}, {1}, {2}, {out})"),
-    "item": ("window", "{0}[{p[0]}]"),
+    "item": ("math", "{0}[{p[0]}]"),
     "energy": ("window", "myoedge_energy({0}, {n})"),
     "power_sum": ("window", "myoedge_power_sum({0}, {n}, {p[0]})"),
     "median": ("window", "myoedge_twice_median({0}, {n})"),

@@ -4,12 +4,13 @@ Sites that compute the same things share a loop. A value that other sites read i
 """
 
 import functools
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 
 from myoedge.features.graph import Node
 from myoedge.features.sites import STREAMED, Site, sources
 from myoedge.firmware_gen.features.calls import scratch
-from myoedge.firmware_gen.features.expressions import Writer, ctype
+from myoedge.firmware_gen.features.expressions import Writer, ctype, is_wide
 from myoedge.firmware_gen.features.source import Source, braced, unique
 from myoedge.firmware_gen.features.streams import SLOT, Stream, pair_lanes
 
@@ -17,11 +18,29 @@ _SPELT_OUT = 8
 """A window of more blocks is summed in a loop."""
 
 
+_SHARING = {"of_lane": "each", "ranked": "ranked", "across": "all"}
+"""The operations that read other sites, and how the variables that carry their arguments are named."""
+
+
 @functools.cache
 def _pass_of(node: Node) -> int:
     if node.op in STREAMED:
         return 0
-    return max(map(_pass_of, node.args), default=0) + (node.op in ("of_lane", "across"))
+    return max(map(_pass_of, node.args), default=0) + (node.op in _SHARING)
+
+
+@dataclass(frozen=True)
+class _Work:
+    """What a site does in one pass."""
+
+    arity: int
+    stream: Stream | None
+    stores: tuple[Node, ...]
+    """Its features."""
+    shares: tuple[tuple[str, Node], ...]
+    """Values that other sites read, each with the place that it goes to."""
+    kept: tuple[tuple[str, Node], ...]
+    """Values that it left in an earlier pass."""
 
 
 def write_decision(
@@ -31,97 +50,89 @@ def write_decision(
     streams: Sequence[Stream],
 ) -> str:
     """The statement that calls the function written."""
-    columns: dict[Site, dict[Node, list[int]]] = {site: {} for site in needs}
-    for column, (node, site) in enumerate(outputs):
-        columns[site].setdefault(node, []).append(column)
-    shared: dict[Site, dict[tuple[str, Node], None]] = {site: {} for site in needs}
-    lines: dict[str, None] = {}
+    columns: dict[Site, list[int]] = {site: [] for site in needs}
+    for column, (_, site) in enumerate(outputs):
+        columns[site].append(column)
+    variables: dict[str, Node] = {}
+    readers: dict[Site, dict[str, Node]] = {site: {} for site in needs}
     for site, nodes in needs.items():
-        for node in (each for each in nodes if each.op in ("of_lane", "across")):
+        for node in (each for each in nodes if each.op in _SHARING):
             for read in sources(node, site):
-                shared[read][node.op, node.args[0]] = None
-                place = _shared_name(source, node.op, node.args[0], len(read))
-                size = f"[{source.context.lanes}]" if node.op == "of_lane" else " = 0"
-                if (line := f"{ctype(node)} {place}{size};") not in lines:
-                    source.stack_bytes += (
-                        int(ctype(node)[3:5]) // 8 * (source.context.lanes if "[" in size else 1)
-                    )
-                lines[line] = None
+                variables[_carrier(source, node)] = readers[read][_carrier(source, node)] = node
+    body = [_declare(source, name, node) for name, node in variables.items()]
 
     stream_of = {site: stream for stream in streams for site in stream.sites}
-    body = list(lines)
     for number in range(1 + max(_pass_of(node) for node, _ in outputs)):
-        loops: dict[tuple[object, ...], list[Site]] = {}
+        loops: dict[_Work, dict[Site, list[int]]] = {}
         for site in needs:
-            stores = tuple((node, len(at)) for node, at in columns[site].items() if _pass_of(node) == number)
-            shares = tuple(each for each in shared[site] if _pass_of(each[1]) == number)
-            kept = frozenset(node for op, node in shared[site] if op == "of_lane" and _pass_of(node) < number)
-            if stores or shares:
-                loops.setdefault(
-                    (len(site), stream_of.get(site), stores, frozenset(shares), kept), []
-                ).append(site)
-        for sites in loops.values():
-            first = sites[0]
-            loop = _Loop(
-                source,
-                sites,
-                stream_of.get(first),
-                [n for op, n in shared[first] if op == "of_lane" and _pass_of(n) < number],
+            due = [column for column in columns[site] if _pass_of(outputs[column][0]) == number]
+            read_by = sorted(readers[site].items())
+            work = _Work(
+                len(site),
+                stream_of.get(site),
+                tuple(outputs[column][0] for column in due),
+                tuple((name, n.args[0]) for name, n in read_by if _pass_of(n) == number + 1),
+                tuple(
+                    (name, n.args[0]) for name, n in read_by if n.op == "of_lane" and _pass_of(n) <= number
+                ),
             )
-            stores_at = {
-                node: [columns[site][node] for site in sites]
-                for node in columns[first]
-                if _pass_of(node) == number
-            }
-            body.append(
-                loop.write(stores_at, [each for each in shared[first] if _pass_of(each[1]) == number])
-            )
-    name = source.function(
-        "The raw features of the present window.", "raw_features", "int16_t *features", body
-    )
+            if due or work.shares:
+                loops.setdefault(work, {})[site] = due
+        body += [_Loop(source, work, list(sites)).write(sites.values()) for work, sites in loops.items()]
+        for name, node in variables.items():
+            if node.op == "ranked" and _pass_of(node) == number + 1:
+                source.use("sums")
+                body.append(f"myoedge_rank({name}, {node.size});")
+    name = source.function("The present window's raw features.", "raw_features", "int16_t *features", body)
     return f"{name}(state, features);"
 
 
-def _shared_name(source: Source, op: str, node: Node, arity: int) -> str:
-    return f"{'each' if op == 'of_lane' else ('lanes', 'pairs')[arity - 1]}_{source.label(node)}"
+def _carrier(source: Source, node: Node) -> str:
+    pairs = "_pairs" * (node.op == "across" and node.params[1] == 2)
+    return f"{_SHARING[node.op]}{pairs}_{source.label(node.args[0])}"
+
+
+def _declare(source: Source, name: str, node: Node) -> str:
+    length = 1 if node.op == "across" else source.context.lanes
+    source.stack_bytes += length * (8 if is_wide(node) else 4)
+    return f"{ctype(node)} {name}{' = 0' if node.op == 'across' else f'[{length}]'};"
 
 
 class _Loop:
     """Writes the loop over some sites, in which ``i`` counts them."""
 
-    def __init__(
-        self, source: Source, sites: Sequence[Site], stream: Stream | None, kept: Sequence[Node]
-    ) -> None:
-        self._source, self._sites, self._stream, self._kept = source, sites, stream, kept
+    def __init__(self, source: Source, work: _Work, sites: Sequence[Site]) -> None:
+        self._source, self._work, self._sites, self._stream = source, work, sites, work.stream
         self._head: list[str] = []
         self._leaves: dict[Node, str | None] = {}
         self._delays: dict[Node, str] = {}
 
-    def write(
-        self, stores: Mapping[Node, Sequence[Sequence[int]]], shares: Sequence[tuple[str, Node]]
-    ) -> str:
-        source = self._source
-        roots = [*stores, *(node for _, node in shares)]
+    def write(self, columns: Iterable[Sequence[int]]) -> str:
+        """``columns`` holds, for each site, where its features go."""
+        source, work = self._source, self._work
+        roots = [*work.stores, *(node for _, node in work.shares)]
         for root in roots:
             self._find_delays(root)
         writer = Writer(source, [*roots, *(node.args[0] for node in self._delays)], self._leaf)
-        for node, columns in stores.items():
-            for places in zip(*columns, strict=True):
-                value = writer.text(node, 0)
-                writer.lines.append(f"features[{source.index('columns', places)}] = (int16_t){value};")
-        for op, node in shares:
-            name, value = _shared_name(source, op, node, len(self._sites[0])), writer.text(node)
-            writer.lines.append(
-                f"{name}[{self._lane(0)}] = {value};" if op == "of_lane" else f"{name} += {value};"
-            )
+        for node, places in zip(work.stores, zip(*columns, strict=True), strict=True):
+            value = writer.text(node, 0)
+            writer.lines.append(f"features[{source.index('columns', places)}] = (int16_t){value};")
+        for name, node in work.shares:
+            target = f"{name} +=" if name.startswith(_SHARING["across"]) else f"{name}[{self._lane(0)}] ="
+            writer.lines.append(f"{target} {writer.text(node)};")
         updates = [f"{place} = {writer.text(node.args[0])};" for node, place in self._delays.items()]
-        return braced(
-            f"for (unsigned i = 0; i < {len(self._sites)}; i++)", [*self._head, *writer.lines, *updates]
+        lines = [*self._head, *writer.lines, *updates]
+        return (
+            braced(f"for (unsigned i = 0; i < {len(self._sites)}; i++)", lines)
+            if work.arity
+            else "\n".join(lines)
         )
 
     def _find_delays(self, node: Node) -> None:
         if node.op == "delay" and node not in self._delays:
-            name = unique(f"earlier_{self._source.label(node)}", self._source.state)
+            name = unique(
+                f"earlier_{self._source.label(node)}", (each.name for each in self._source.state.values())
+            )
             self._delays[node] = f"{self._source.field('int32_t', name, (len(self._sites),))}[i]"
             self._head.append(f"const int32_t {self._source.label(node)} = {self._delays[node]};")
         if _pass_of(node) == 0 and node.op not in STREAMED:
@@ -140,12 +151,13 @@ class _Loop:
 
     def _read(self, node: Node) -> str | None:
         source = self._source
-        if node in self._kept:
-            return f"{_shared_name(source, 'of_lane', node, 1)}[{self._lane(0)}]"
+        for name, kept in self._work.kept:
+            if kept is node:
+                return f"{name}[{self._lane(0)}]"
         if node.op == "of_lane":
-            return f"{_shared_name(source, node.op, node.args[0], 1)}[{self._lane(int(node.params[0]))}]"
-        if node.op == "across":
-            return _shared_name(source, node.op, node.args[0], int(node.params[1]))
+            return f"{_carrier(source, node)}[{self._lane(int(node.params[0]))}]"
+        if node.op in _SHARING:
+            return _carrier(source, node)
         if node.op == "delay":
             return source.label(node)
         if node.op not in STREAMED or self._stream is None:
@@ -162,9 +174,9 @@ class _Loop:
         name, blocks = source.label(node), source.context.geometry.blocks
         source.statements += min(blocks, _SPELT_OUT)
         if node.op == "total" and blocks <= _SPELT_OUT:
-            kind = source.state[self._stream.fields[node][7:]].ctype
-            self._head.append(f"const {kind} *{name}s = {place};")
-            terms = " + ".join(f"{name}s[{slot}]" for slot in range(blocks))
+            kind = source.state[self._stream.fields[node]].ctype
+            self._head.append(f"const {kind} *{name}_blocks = {place};")
+            terms = " + ".join(f"{name}_blocks[{slot}]" for slot in range(blocks))
             self._head.append(
                 f"const {ctype(node)} {name} = {f'({ctype(node)})' * (kind != ctype(node))}{terms};"
             )

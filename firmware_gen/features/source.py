@@ -48,8 +48,9 @@ class Source:
         self.kernels.update(dict.fromkeys(f"myoedge_{subject}.h" for subject in subjects))
 
     def field(self, ctype: str, name: str, shape: tuple[int, ...] = (), comment: str = "") -> str:
-        self.state[name] = Field(ctype, name, shape, comment)
-        return f"state->{name}"
+        place = f"state->{name}"
+        self.state[place] = Field(ctype, name, shape, comment)
+        return place
 
     def function(self, comment: str, name: str, parameters: str, lines: Iterable[str]) -> str:
         prefix = self.context.name

@@ -58,11 +58,7 @@ def on_chunk(source: Source, streams: Sequence[Stream]) -> str:
 
 
 def on_block(source: Source) -> str:
-    return (
-        f"if (++{SLOT} == {source.context.geometry.blocks}) {SLOT} = 0;"
-        if "feature_slot" in source.state
-        else ""
-    )
+    return f"if (++{SLOT} == {source.context.geometry.blocks}) {SLOT} = 0;" if SLOT in source.state else ""
 
 
 def pair_lanes(source: Source, sites: Sequence[Site]) -> list[str]:
@@ -89,16 +85,14 @@ class _Gatherer:
         lines += self._walk() if any(text.startswith("walk") for text in results.values()) else []
         lines += self._loop(looped) if looped else []
         for node in ringed:
-            kind, place = source.state[self._fields[node][7:]].ctype, f"{self._fields[node]}[row][slot]"
+            kind, place = source.state[self._fields[node]].ctype, f"{self._fields[node]}[row][slot]"
             value = results.get(node) or source.label(node)
             if node.op == "peak":
                 lines.append(f"{place} = ({kind}){value};")
+            elif kind in ("int32_t", "int64_t"):
+                lines.append(f"{place} += {value};")
             else:
-                lines.append(
-                    f"{place} += {value};"
-                    if kind == "int64_t" or (kind == "int32_t" and "cross" not in value)
-                    else f"{place} = ({kind})({place} + {value});"
-                )
+                lines.append(f"{place} = ({kind})({place} + {value});")
         for node in self._nodes:
             lines += self._raw(node) if node not in ringed else []
         source.statements += 4 * len(self._nodes)
@@ -179,8 +173,9 @@ class _Gatherer:
         if node.op == "latest":
             self._fields[node] = self._field("int16_t", "latest_x")
             return [f"{self._fields[node]}[row] = xs[n - 1];"]
-        self._fields[node] = self._field("int16_t", "samples", node.size, comment="a ring of one window")
+        self._fields[node] = self._field(
+            "int16_t", "window_samples", node.size, comment="a ring of one window"
+        )
         return [
-            f"int16_t *kept = &{self._fields[node]}[row][slot * {self._geometry.block} + state->filled];",
-            "for (unsigned i = 0; i < n; i++) kept[i] = xs[i];",
+            f"myoedge_copy(&{self._fields[node]}[row][slot * {self._geometry.block} + state->filled], xs, n);"
         ]

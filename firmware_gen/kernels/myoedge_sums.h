@@ -1,4 +1,4 @@
-/* Sums of products, exact in 64 bits. */
+/* Sums of products, exact in 64 bits, and the ranking of lanes. */
 #ifndef MYOEDGE_SUMS_H
 #define MYOEDGE_SUMS_H
 
@@ -27,6 +27,17 @@ MYOEDGE_INLINE int64_t myoedge_dot(const int16_t *a, const int16_t *b, uint16_t 
 #endif
     while (a != end) sum += (int32_t)*a++ * *b++;
     return sum;
+}
+
+/* Sorts, highest first. */
+MYOEDGE_INLINE void myoedge_rank(int32_t *values, unsigned n)
+{
+    for (unsigned i = 1; i < n; i++) {
+        const int32_t value = values[i];
+        unsigned place = i;
+        for (; place && values[place - 1] < value; place--) values[place] = values[place - 1];
+        values[place] = value;
+    }
 }
 
 #endif

@@ -7,8 +7,8 @@
 /* Copies a ring, oldest sample first. */
 MYOEDGE_INLINE void myoedge_unroll(const int16_t *ring, uint16_t n, unsigned oldest, int16_t *x)
 {
-    for (unsigned i = oldest; i < n; i++) *x++ = ring[i];
-    for (unsigned i = 0; i < oldest; i++) *x++ = ring[i];
+    myoedge_copy(x, ring + oldest, (uint16_t)(n - oldest));
+    myoedge_copy(x + (n - oldest), ring, (uint16_t)oldest);
 }
 
 /* In Q8, rounded. The offset keeps the sum positive and below 2^30. */

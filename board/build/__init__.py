@@ -1,0 +1,1 @@
+"""From C sources to an image that a board runs."""

@@ -1,0 +1,53 @@
+"""Building for this machine."""
+
+import os
+import shlex
+import shutil
+from pathlib import Path
+
+from myoedge.board.build.cache import cached_build
+from myoedge.board.build.elf import elf_sizes, is_elf
+from myoedge.board.build.image import MODEL_NAME, Image, Job
+from myoedge.board.build.tools import run_tool, tool_identity, zig_compiler
+from myoedge.board.firmware.sources import firmware_files, port_file
+from myoedge.errors import MissingToolError
+
+_FLAGS = ("-std=c99", "-O2", "-g0", "-ffunction-sections", "-fdata-sections")
+
+
+def host_compiler(name: str | None = None) -> tuple[str, ...] | None:
+    """The command of a C compiler for this machine: the one named, else ``$CC``, the system's or ziglang."""
+    for choice in [name] if name else [os.environ.get("CC", ""), "cc", "gcc", "clang", "ziglang"]:
+        if choice == "ziglang":
+            return zig_compiler()
+        try:
+            words = [choice] if shutil.which(choice) else shlex.split(choice)
+        except ValueError:
+            continue
+        if words and (path := shutil.which(words[0])):
+            return (str(Path(path).absolute()), *words[1:])
+    return None
+
+
+def require_host_compiler(name: str | None = None) -> tuple[str, ...]:
+    command = host_compiler(name)
+    if command is None:
+        raise MissingToolError(
+            f"there is no C compiler{f' named {name!r}' if name else ''} on this machine.\n"
+            "Install gcc or clang, or in the myoedge folder run: pip install '.[emu]'"
+        )
+    return command
+
+
+def build(job: Job) -> Image:
+    """The link firmware as a program that speaks on its standard input and output."""
+    compiler = require_host_compiler(job.compiler)
+    compile_model = (*compiler, *_FLAGS, "-c", f"{MODEL_NAME}.c", "-o", "model.o")
+    recipe = tool_identity(compiler), compile_model
+    model = cached_build(job.sources, recipe, lambda folder: run_tool(compile_model, folder)) / "model.o"
+    size = elf_sizes(model, without=("self_test", "eh_frame", ".note"))[0] if is_elf(model) else 0
+    program = "firmware.exe" if os.name == "nt" else "firmware"
+    link = (*compiler, *_FLAGS, "link_main.c", model.resolve(), "-o", program)
+    files = job.files(size) | firmware_files("link_main.c") | port_file(job.board)
+    folder = cached_build(files, link, lambda folder: run_tool(link, folder))
+    return Image(folder / program, job.compiler or Path(compiler[0]).name)

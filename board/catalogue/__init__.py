@@ -1,0 +1,1 @@
+"""The boards that myoedge knows, one TOML file each."""

@@ -1,0 +1,157 @@
+/* The device side of the link protocol. Include it in one file, after the model's header and
+ *
+ *     #define MYOEDGE_MODEL(x)          hand_##x
+ *     #define MYOEDGE_MODEL_CONSTANT(x) HAND_##x
+ *     #define MYOEDGE_PORT_UNIT         MYOEDGE_UNIT_CYCLES
+ *     #define MYOEDGE_PORT_HZ           16000000UL
+ *
+ * Define the three functions of myoedge_port.h, and pass each byte that arrives to myoedge_link_receive().
+ */
+#ifndef MYOEDGE_LINK_H
+#define MYOEDGE_LINK_H
+
+#include "myoedge_run.h"
+
+#define MYOEDGE_LINK_VERSION 1
+
+/* The model's code and tables, where the build has measured them. */
+#ifndef MYOEDGE_LINK_MODEL_FLASH_BYTES
+#define MYOEDGE_LINK_MODEL_FLASH_BYTES 0
+#endif
+
+enum { MYOEDGE_HELLO = 1, MYOEDGE_SELF_TEST, MYOEDGE_START, MYOEDGE_FEED };
+enum { MYOEDGE_OK, MYOEDGE_REPEATED, MYOEDGE_DAMAGED, MYOEDGE_NOT_STARTED, MYOEDGE_OUT_OF_ORDER, MYOEDGE_REFUSED };
+#define MYOEDGE_REPLY 0x80
+
+static struct {
+    myoedge_result_t *first; /* the steps that the last FEED completed */
+    uint8_t completed;
+    uint16_t sequence;       /* of the last START or FEED */
+    bool started;
+} myoedge_link;
+
+static void myoedge_reply(uint8_t status)
+{
+    uint8_t i;
+    myoedge_frame_open();
+    for (i = 0; i < 3; i++)
+        myoedge_put8((uint8_t)((status == MYOEDGE_DAMAGED ? 0 : myoedge_frame.body[i]) | (i ? 0 : MYOEDGE_REPLY)));
+    myoedge_put8(status);
+}
+
+static void myoedge_on_hello(void)
+{
+    myoedge_reply(MYOEDGE_OK);
+    myoedge_put8(MYOEDGE_LINK_VERSION);
+    myoedge_put32(MYOEDGE_MODEL_CONSTANT(FINGERPRINT));
+    myoedge_put16(MYOEDGE_LINK_RECEIVE_BYTES);
+    myoedge_put8(MYOEDGE_LINK_STEPS);
+    myoedge_put8(MYOEDGE_LINK_STEP_BUFFER);
+    myoedge_put8(MYOEDGE_PORT_UNIT);
+    myoedge_put32(MYOEDGE_PORT_HZ);
+    myoedge_put16(MYOEDGE_RUN_CHANNELS);
+    myoedge_put16(MYOEDGE_RUN_STEP);
+    myoedge_put16(MYOEDGE_MODEL_CONSTANT(CLASSES));
+    myoedge_put8(MYOEDGE_RUN_IMU);
+    myoedge_put8(MYOEDGE_MODEL_CONSTANT(ANGLES));
+    myoedge_put32((uint32_t)sizeof myoedge_state);
+    myoedge_put32(MYOEDGE_LINK_MODEL_FLASH_BYTES);
+}
+
+static void myoedge_on_self_test(void)
+{
+    bool passed = MYOEDGE_MODEL(self_test_in)(&myoedge_state);
+    myoedge_link.started = false;
+    myoedge_reply(MYOEDGE_OK);
+    myoedge_put8(passed);
+}
+
+static void myoedge_on_start(uint16_t sequence, uint8_t mode, bool push)
+{
+    uint32_t call_overhead, stage_overhead;
+    myoedge_run_start(MYOEDGE_MODE_COST, push);
+    call_overhead = myoedge_overhead(false);
+    stage_overhead = myoedge_overhead(true);
+    myoedge_run_start(mode, push);
+    myoedge_link.sequence = sequence;
+    myoedge_link.started = true;
+    myoedge_link.completed = 0;
+    myoedge_reply(MYOEDGE_OK);
+    myoedge_put32(call_overhead);
+    myoedge_put32(stage_overhead);
+}
+
+static void myoedge_put_cost(const myoedge_cost_t *cost)
+{
+    myoedge_put32(cost->ticks);
+    myoedge_put32(cost->spans);
+}
+
+static void myoedge_put_results(void)
+{
+    myoedge_result_t *result = myoedge_link.first;
+    uint16_t i, step;
+    for (step = 0; step < myoedge_link.completed; step++, result = myoedge_next_result(result)) {
+        myoedge_put8(result->decided);
+        myoedge_put_cost(&result->cost);
+        myoedge_put16((uint16_t)result->decision.label);
+        myoedge_put16(result->decision.speed);
+        myoedge_put32(result->decision.power);
+        for (i = 0; i < MYOEDGE_MODEL_CONSTANT(CLASSES); i++) myoedge_put32((uint32_t)result->decision.scores[i]);
+#if MYOEDGE_MODEL_CONSTANT(ANGLES)
+        for (i = 0; i < MYOEDGE_MODEL_CONSTANT(ANGLES); i++) myoedge_put16((uint16_t)result->decision.angles[i]);
+#endif
+        if (myoedge_run.mode == MYOEDGE_MODE_STAGES)
+            for (i = 0; i < MYOEDGE_STAGES; i++) myoedge_put_cost(&result->stages[i]);
+        if (myoedge_run.mode == MYOEDGE_MODE_STACK) {
+            myoedge_put32(myoedge_run.stack_used);
+            myoedge_put32(myoedge_run.stack_room);
+        }
+    }
+    myoedge_put8(myoedge_link.completed);
+}
+
+static void myoedge_on_feed(uint16_t sequence, const uint8_t *data, uint16_t length)
+{
+    /* Only a trace is sent while the model runs: a busy transmitter would disturb the timing. */
+    bool tracing = myoedge_run.mode == MYOEDGE_MODE_TRACE;
+    myoedge_link.sequence = sequence;
+    myoedge_link.first = myoedge_run.result;
+    myoedge_link.completed = 0;
+    if (tracing) myoedge_reply(MYOEDGE_OK);
+    for (; length && myoedge_link.completed < MYOEDGE_LINK_STEPS; length--)
+        if (myoedge_run_byte(*data++)) myoedge_link.completed++;
+    if (length) myoedge_link.started = false; /* Bytes were left over, so the stream is broken. */
+    if (!tracing) myoedge_reply(MYOEDGE_OK);
+    myoedge_put_results();
+}
+
+static void myoedge_on_request(const uint8_t *body, uint16_t length)
+{
+    uint16_t sequence = (uint16_t)((uint16_t)body[2] << 8 | body[1]);
+    if (body[0] == MYOEDGE_HELLO) myoedge_on_hello();
+    else if (body[0] == MYOEDGE_SELF_TEST) myoedge_on_self_test();
+    else if (body[0] == MYOEDGE_START && length >= 5 && body[3] < MYOEDGE_MODES)
+        myoedge_on_start(sequence, body[3], body[4] != 0);
+    else if (body[0] != MYOEDGE_FEED) myoedge_reply(MYOEDGE_REFUSED);
+    else if (!myoedge_link.started) myoedge_reply(MYOEDGE_NOT_STARTED);
+    else if (sequence == (uint16_t)(myoedge_link.sequence + 1))
+        myoedge_on_feed(sequence, body + 3, (uint16_t)(length - 3));
+    else if (sequence == myoedge_link.sequence) {
+        myoedge_reply(MYOEDGE_REPEATED);
+        myoedge_put_results();
+    } else myoedge_reply(MYOEDGE_OUT_OF_ORDER);
+}
+
+/* Takes one byte from the host. The last byte of a request is answered before this returns. */
+static void myoedge_link_receive(uint8_t byte)
+{
+    myoedge_frame_status_t status = myoedge_frame_receive(byte);
+    if (status == MYOEDGE_FRAME_MORE) return;
+    if (status == MYOEDGE_FRAME_DAMAGED || myoedge_frame.length < 3) myoedge_reply(MYOEDGE_DAMAGED);
+    else if (myoedge_frame.body[0] & MYOEDGE_REPLY) return; /* an echo of our own */
+    else myoedge_on_request(myoedge_frame.body, myoedge_frame.length);
+    myoedge_frame_close();
+}
+
+#endif

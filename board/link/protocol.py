@@ -1,0 +1,116 @@
+"""The messages of the link protocol, as docs/link-protocol.md defines them."""
+
+import enum
+import struct
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from myoedge.arrays import Int16s
+from myoedge.board.link.errors import LinkError
+
+VERSION = 1
+REPLY = 0x80
+REQUEST_OVERHEAD = 15
+"""Bytes on the wire around a payload, at most: two ends, the command, and an escaped sequence and CRC."""
+OVERHEAD_SPANS = 16
+STAGES = ("filter", "features", "classifier", "control", "motion")
+"""In the order of ``MYOEDGE_STAGE_*``."""
+UNITS = ("cycles", "microseconds", "instructions")
+
+_HELLO = struct.Struct("<BIHBBBIHHHBBII")
+_TRACE = struct.Struct("<BHH")
+
+
+class Command(enum.IntEnum):
+    HELLO = 1
+    SELF_TEST = 2
+    START = 3
+    FEED = 4
+
+
+class Status(enum.IntEnum):
+    OK = 0
+    REPEATED = 1
+    DAMAGED = 2
+    NOT_STARTED = 3
+    OUT_OF_ORDER = 4
+    REFUSED = 5
+
+
+class Mode(enum.IntEnum):
+    COST = 0
+    STAGES = 1
+    TRACE = 2
+    STACK = 3
+
+
+@dataclass(frozen=True)
+class Hello:
+    """What a device says of itself."""
+
+    version: int
+    fingerprint: int
+    receive_bytes: int
+    request_steps: int
+    step_buffer: int
+    unit: int
+    counter_hz: int
+    channels: int
+    step: int
+    classes: int
+    imu_values: int
+    angles: int
+    state_bytes: int
+    model_flash_bytes: int
+    """0 where the build did not measure it."""
+
+    def result_type(self, mode: Mode) -> np.dtype[np.void]:
+        """The record that the device sends for each step."""
+        fields: list[Any] = [
+            ("decided", "u1"), ("cost", "<u4", (2,)), ("label", "<i2"), ("speed", "<u2"), ("power", "<u4"),
+            ("scores", "<i4", (self.classes,)), ("angles", "<i2", (self.angles,)),
+        ]  # fmt: skip
+        extra = {Mode.STAGES: [("stages", "<u4", (len(STAGES), 2))], Mode.STACK: [("stack", "<u4", (2,))]}
+        return np.dtype(fields + extra.get(mode, []))
+
+
+def malformed(what: str) -> LinkError:
+    return LinkError(f"the device sent a malformed {what}.\nLoad firmware from this release of myoedge.")
+
+
+def parse_hello(payload: bytes) -> Hello:
+    """Bytes after the known fields are ignored, so that later firmware may say more."""
+    if payload and payload[0] != VERSION:
+        raise LinkError(
+            f"the device speaks version {payload[0]} of the link protocol, and this myoedge version {VERSION}.\n"
+            "Upgrade myoedge, or load the device again."
+        )
+    if len(payload) < _HELLO.size:
+        raise malformed("greeting")
+    hello = Hello(*_HELLO.unpack_from(payload))
+    if hello.receive_bytes < 32 or not hello.request_steps or hello.unit >= len(UNITS) or not hello.counter_hz:
+        raise malformed("greeting")
+    return hello
+
+
+def split_feed(payload: bytes, result_bytes: int) -> tuple[bytes, bytes]:
+    """The trace and the results in the reply to a FEED."""
+    if not payload or (start := len(payload) - 1 - payload[-1] * result_bytes) < 0:
+        raise malformed("result")
+    return payload[:start], payload[start:-1]
+
+
+def parse_trace(trace: bytes) -> dict[tuple[str, int], Int16s]:
+    """All the values of each stage and lane, in the order that they came."""
+    pieces: dict[tuple[str, int], bytes] = {}
+    at = 0
+    while at + _TRACE.size <= len(trace):
+        stage, lane, count = _TRACE.unpack_from(trace, at)
+        at += _TRACE.size + 2 * count
+        if stage < len(STAGES):
+            pieces[STAGES[stage], lane] = pieces.get((STAGES[stage], lane), b"") + trace[at - 2 * count : at]
+    if at != len(trace):
+        raise malformed("trace")
+    return {key: np.frombuffer(data, "<i2") for key, data in pieces.items()}

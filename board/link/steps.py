@@ -1,0 +1,32 @@
+"""A recording as the stream of steps that a device is fed."""
+
+import numpy as np
+
+from myoedge.arrays import Int16s
+from myoedge.data.recording import Motion
+from myoedge.errors import InputError
+from myoedge.pipeline.geometry import Geometry
+
+
+def first_deciding_step(geometry: Geometry) -> int:
+    """The step, from 0, that brings the first decision. Each later one brings another."""
+    return (geometry.window - 1) // geometry.step
+
+
+def encode_steps(counts: Int16s, motion: Motion | None, geometry: Geometry, imu_values: int) -> list[bytes]:
+    """Every step up to the last decision. Where that falls inside a step, zeros may fill the rest."""
+    decisions = len(geometry.ends(len(counts)))
+    steps = first_deciding_step(geometry) + decisions if decisions else 0
+    frames = np.zeros((steps * geometry.step, counts.shape[1]), "<i2")
+    frames[: len(counts)] = counts[: len(frames)]
+    encoded = [frames[n * geometry.step : (n + 1) * geometry.step].tobytes() for n in range(steps)]
+    if not imu_values:
+        return encoded
+    if motion is None:
+        return [bytes(2) + step for step in encoded]
+    # A step carries the IMU samples that its decision may see, and no later one.
+    cuts = np.searchsorted(motion.at, np.arange(steps) * geometry.step + (geometry.window - 1) % geometry.step + 1)
+    groups = np.split(motion.samples.astype("<i2"), cuts)[:steps]
+    if max(map(len, groups), default=0) > 0xFFFF:
+        raise InputError("one step has more than 65,535 IMU samples.\nCheck the IMU's time stamps.")
+    return [len(imu).to_bytes(2, "little") + imu.tobytes() + step for imu, step in zip(groups, encoded, strict=True)]

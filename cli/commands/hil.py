@@ -1,0 +1,51 @@
+"""``myoedge hil``"""
+
+from pathlib import Path
+
+import typer
+
+from myoedge.cli.console import print_json, print_notes, print_table, progress_bars
+from myoedge.cli.data_flags import DataFlags
+from myoedge.cli.flags import DataPaths, JsonFlag, ModelPath
+from myoedge.cli.hil_flags import BoardFlags, GateFlags, OutputFlags, TimingFlags
+from myoedge.cli.inputs import model_and_data
+
+
+def command(
+    model: ModelPath,
+    data: DataPaths,
+    boards: BoardFlags,
+    timing: TimingFlags,
+    gate: GateFlags,
+    outputs: OutputFlags,
+    reading: DataFlags,
+    json: JsonFlag = False,
+) -> None:
+    """Replay recordings through a board, and check every decision against the reference."""
+    from myoedge.files import check_output
+    from myoedge.hil.lineup import line_up
+    from myoedge.hil.outputs import write_outputs
+    from myoedge.hil.replay import replay
+    from myoedge.hil.rig import hold
+    from myoedge.hil.summary import json_keys, table_rows
+
+    lineup, limits = line_up(boards.board or (), boards.port or ()), gate.limits()
+    for path in filter(None, vars(outputs).values()):
+        check_output(Path(path), [model, *data, gate.baseline])
+    results = []
+    with progress_bars() as progress:
+        loaded, dataset = model_and_data(model, data, reading, progress)
+        for board, port in lineup:
+            with hold(board, port, baud=boards.baud, timeout_s=boards.timeout, wait_s=boards.wait) as rig:
+                options = {"compiler": boards.compiler, **vars(timing)}
+                results.append(replay(loaded, dataset, rig, limits=limits, progress=progress, **options))
+    if json:
+        print_json(json_keys(results))
+    else:
+        print_table(table_rows(results))
+    for result in results:
+        print_notes(f"{result.board}: {note}" for note in result.notes)
+        print_notes((f"{result.board}: {failure}" for failure in result.failures), "error")
+    write_outputs(loaded, results, **vars(outputs))
+    if not all(result.passed for result in results):
+        raise typer.Exit(1)

@@ -1,0 +1,85 @@
+"""The flags of ``myoedge hil``."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from myoedge.errors import InputError
+
+if TYPE_CHECKING:
+    from myoedge.hil.gate import Limits
+
+
+def _flag(name: str, metavar: str, text: str) -> object:
+    return typer.Option(name, metavar=metavar, help=text)
+
+
+@dataclass(frozen=True)
+class BoardFlags:
+    board: Annotated[
+        list[str] | None, _flag("--board", "NAME", "From `myoedge boards`; emu-m4 unless given. May be repeated.")
+    ] = None
+    port: Annotated[
+        list[str] | None, _flag("--port", "URL", "A real board's serial port, or any pyserial URL.")
+    ] = None
+    baud: Annotated[int | None, _flag("--baud", "N", "Where the firmware's is not the catalogue's.")] = None
+    compiler: Annotated[
+        str | None, _flag("--compiler", "NAME", "For an emulated board: ziglang or arm-none-eabi-gcc.")
+    ] = None
+    timeout: Annotated[float, _flag("--timeout", "S", "Give up on a device that is silent for this long.")] = 10
+    wait: Annotated[float, _flag("--wait", "S", "Wait this long for another job to free the port.")] = 600
+
+
+@dataclass(frozen=True)
+class TimingFlags:
+    feed: Annotated[str, _flag("--feed", "step|push", "Time the call for a step, or that for each frame.")] = "step"
+    stages: Annotated[bool, typer.Option("--stages", help="Replay once more to time each stage.")] = False
+    realtime: Annotated[
+        bool, typer.Option("--realtime", help="Pace the replay at the sample rate; count missed deadlines.")
+    ] = False
+
+
+@dataclass(frozen=True)
+class GateFlags:
+    min_accuracy: Annotated[float | None, _flag("--min-accuracy", "P", "A fraction of 1, as in 0.85.")] = None
+    max_latency_ms: Annotated[
+        float | None, _flag("--max-latency-ms", "MS", "Limit the controller delay: window, vote and compute.")
+    ] = None
+    max_compute_ms: Annotated[
+        float | None, _flag("--max-compute-ms", "MS", "Limit the compute time's 99th percentile.")
+    ] = None
+    max_flash: Annotated[str | None, _flag("--max-flash", "BYTES", "Limit the model's flash: 4096 or 4k.")] = None
+    max_ram: Annotated[str | None, _flag("--max-ram", "BYTES", "Limit the model's state and stack.")] = None
+    baseline: Annotated[
+        Path | None, _flag("--baseline", "FILE.json", "Fail if worse than this earlier --json output.")
+    ] = None
+    tolerance: Annotated[
+        float, _flag("--tolerance", "P", "How far cost and size may exceed the baseline, as a fraction.")
+    ] = 0.02
+
+    def limits(self) -> "Limits":
+        from myoedge.hil.baseline import read_baseline
+        from myoedge.hil.gate import Limits
+
+        sizes = _bytes("--max-flash", self.max_flash), _bytes("--max-ram", self.max_ram)
+        baseline = read_baseline(self.baseline, self.tolerance) if self.baseline else None
+        return Limits(self.min_accuracy, self.max_latency_ms, self.max_compute_ms, *sizes, baseline)
+
+
+@dataclass(frozen=True)
+class OutputFlags:
+    report: Annotated[Path | None, _flag("--report", "FILE.html", "Write a self-contained report.")] = None
+    junit: Annotated[Path | None, _flag("--junit", "FILE.xml", "Write each check as a JUnit test.")] = None
+    csv: Annotated[Path | None, _flag("--csv", "FILE.csv", "Write each decision with its cost.")] = None
+
+
+def _bytes(flag: str, text: str | None) -> int | None:
+    if text is None:
+        return None
+    match = re.fullmatch(r"(\d{1,12}(?:\.\d+)?) ?(?:([km])i?)?b?", text.strip().lower())
+    if not match:
+        raise InputError(f"{flag} is {text!r}, which is no size.\nGive bytes, as in 4096 or 4k.")
+    return int(float(match[1]) * {None: 1, "k": 1 << 10, "m": 1 << 20}[match[2]])

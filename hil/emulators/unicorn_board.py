@@ -1,0 +1,53 @@
+"""Preparing an image and the peripherals for machine.py, which runs them in unicorn."""
+
+import importlib.util
+import json
+import os
+import sys
+from pathlib import Path
+
+from myoedge.board.build.cache import cached_build
+from myoedge.board.build.elf import flash_contents
+from myoedge.board.build.host import require_host_compiler
+from myoedge.board.build.image import Image
+from myoedge.board.build.tools import run_tool, tool_identity
+from myoedge.board.catalogue.board import Board
+from myoedge.errors import unknown
+from myoedge.lazy import missing_extra
+
+CPUS = {
+    "cortex-m0": "UC_CPU_ARM_CORTEX_M0",
+    "cortex-m0plus": "UC_CPU_ARM_CORTEX_M0",
+    "cortex-m4": "UC_CPU_ARM_CORTEX_M4",
+    "rv32imc": None,
+}
+"""unicorn's model of each core. The M0+ has the M0's instructions."""
+
+
+def command(board: Board, image: Image) -> list[str]:
+    if importlib.util.find_spec("unicorn") is None:
+        raise missing_extra("emu", f"the board {board.name}")
+    if board.core not in CPUS:
+        raise unknown("core for unicorn:", board.core, CPUS)
+    contents, entry = flash_contents(image.path, board.flash_origin)
+    folder = cached_build({}, contents, lambda at: (at / "flash.bin").write_bytes(contents))
+    settings = {
+        "image": str(folder / "flash.bin"),
+        "library": str(_peripherals().resolve()),
+        "cpu": CPUS[board.core],
+        "entry": entry,
+        "flash_origin": board.flash_origin,
+        "ram_origin": board.ram_origin,
+        "ram_bytes": board.ram_bytes,
+    }
+    return [sys.executable, "-P", str(Path(__file__).with_name("machine.py")), json.dumps(settings)]
+
+
+def _peripherals() -> Path:
+    compiler = require_host_compiler()
+    # Without the C library, ziglang has nothing of its own to build first.
+    bare = ("-nostdlib", "-ffreestanding", "-fno-stack-protector") if sys.platform == "linux" else ()
+    name = "machine.dll" if os.name == "nt" else "machine.so"
+    link = (*compiler, "-O2", "-shared", "-fPIC", *bare, "machine.c", "-o", name)
+    source = {"machine.c": Path(__file__).with_name("machine.c").read_text(encoding="utf-8")}
+    return cached_build(source, (tool_identity(compiler), link), lambda at: run_tool(link, at)) / name

@@ -1,0 +1,31 @@
+"""Results as JUnit XML: a suite for each board, and a case for each check."""
+
+import re
+from collections.abc import Sequence
+from xml.etree import ElementTree
+
+from myoedge.hil.result import Result
+from myoedge.hil.summary import table_rows
+
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+def junit_xml(results: Sequence[Result]) -> str:
+    """A fault of the link is an ``error``; every other check that does not pass is a ``failure``."""
+    root = ElementTree.Element("testsuites", name="myoedge hil")
+    for result in results:
+        suite = ElementTree.SubElement(root, "testsuite", name=result.board)
+        properties = ElementTree.SubElement(suite, "properties")
+        for name, value in table_rows([result]):
+            ElementTree.SubElement(properties, "property", name=name.strip(), value=value)
+        for check in result.checks:
+            case = ElementTree.SubElement(suite, "testcase", classname=f"myoedge.{result.board}", name=check.name)
+            if not check.passed:
+                kind = "error" if check.name == "link" else "failure"
+                ElementTree.SubElement(case, kind, message=check.detail).text = check.detail
+    for element in (root, *root):
+        for count, tag in ("tests", "testcase"), ("failures", "failure"), ("errors", "error"):
+            element.set(count, str(len(element.findall(f".//{tag}"))))
+    ElementTree.indent(root)
+    text = _NOT_XML.sub("\ufffd", ElementTree.tostring(root, encoding="unicode"))
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n{text}\n'

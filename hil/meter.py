@@ -1,0 +1,51 @@
+"""From a device's counter ticks to a cost with its unit, and to time."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from myoedge.arrays import Floats
+from myoedge.board.catalogue.board import Board
+from myoedge.board.link.protocol import UNITS, Hello
+
+
+@dataclass(frozen=True)
+class Cost:
+    """Of one decision: all of its step's work."""
+
+    unit: str
+    p50: float
+    p99: float
+    max: float
+
+
+@dataclass(frozen=True)
+class Meter:
+    unit: str
+    per_tick: float
+    ms_per_unit: float | None
+    """``None`` for instructions on a board with no stated clock."""
+
+    @property
+    def is_estimate(self) -> bool:
+        """Whether times are derived from instructions."""
+        return self.unit == "instructions"
+
+    def costs(self, ticks: Floats) -> Floats:
+        return np.round(ticks * self.per_tick, 2 if self.unit == "microseconds" else 0)
+
+    def summarise(self, costs: Floats) -> Cost:
+        """Each percentile is a cost that some decision had."""
+        figures = np.percentile(costs, [50, 99, 100], method="inverted_cdf").tolist()
+        return Cost(self.unit, *(figures if self.unit == "microseconds" else map(round, figures)))
+
+
+def meter_for(board: Board, hello: Hello) -> Meter:
+    unit = "instructions" if board.ticks_per_instruction else UNITS[hello.unit]
+    instruction_ms = 1000 * board.cycles_per_instruction / board.clock_hz if board.clock_hz else None
+    per_tick, ms_per_unit = {
+        "instructions": (1 / (board.ticks_per_instruction or 1), instruction_ms),
+        "cycles": (1, 1000 / hello.counter_hz),
+        "microseconds": (1e6 / hello.counter_hz, 0.001),
+    }[unit]
+    return Meter(unit, per_tick, ms_per_unit)

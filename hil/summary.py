@@ -1,0 +1,138 @@
+"""Results as table rows, JSON keys and CSV."""
+
+import dataclasses
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from myoedge.board.link.protocol import STAGES
+from myoedge.files import csv_text
+from myoedge.hil.meter import Cost
+from myoedge.hil.result import Result
+
+SOURCES = {"emulator": "emulated", "host": "this machine", "port": "on a port"}
+
+
+def table_rows(results: Sequence[Result]) -> list[list[str]]:
+    """A row for each figure that any board has, and a column for each board."""
+    rows = [[title, *(cell(result) or "-" for result in results)] for title, cell in _ROWS]
+    return [row for row in rows if set(row[1:]) != {"-"}]
+
+
+def json_keys(results: Sequence[Result]) -> dict[str, object]:
+    """One board's figures; for several, their totals and a list of them under ``boards``."""
+    if len(results) == 1:
+        return _keys(results[0])
+    return {
+        "passed": all(result.passed for result in results),
+        "decisions": sum(result.decisions for result in results),
+        "mismatches": sum(result.mismatches for result in results),
+        "boards": [_keys(result) for result in results],
+    }
+
+
+def decisions_csv(results: Sequence[Result], classes: Sequence[str]) -> str:
+    """A row for each decision. Stage costs are empty unless they were measured."""
+    names = (*classes, "")
+    rows: list[Sequence[object]] = [
+        ("board", "file", "sample", "truth", "label", "matches", "unit", "cost", *STAGES, "round_trip_ms")
+    ]
+    for result in results:
+        for each in result.replayed:
+            for n, end in enumerate(each.ends.tolist()):
+                stages = [""] * len(STAGES) if each.stage_costs is None else map(_plain, each.stage_costs[n])
+                rows.append((
+                    result.board, each.recording.name, each.recording.first_frame + end,
+                    names[each.truth[n]], names[each.labels[n]], int(each.agreed[n]),
+                    result.cost.unit if result.cost else "", _plain(each.costs[n]), *stages,
+                    round(float(each.round_trips_ms[n]), 3),
+                ))  # fmt: skip
+    return csv_text(rows)
+
+
+def _plain(value: float) -> float:
+    return int(value) if value == int(value) else float(value)
+
+
+def _keys(result: Result) -> dict[str, object]:
+    def plain(value: Any) -> object:
+        return dataclasses.asdict(value) if dataclasses.is_dataclass(type(value)) else value
+
+    names = (
+        "passed", "board", "source", "decisions", "expected_decisions", "mismatches", "first_mismatch", "self_test",
+        "accuracy", "flash_bytes", "ram_bytes", "state_bytes", "stack_bytes", "feed", "cost", "compute_ms",
+        "delay_ms", "estimated", "link", "deadlines", "onsets", "simulated", "error", "failures",
+    )  # fmt: skip
+    image = result.image
+    return {name: plain(getattr(result, name)) for name in names} | {
+        "windows": result.score.windows if result.score else 0,
+        "stage_costs": {name: plain(cost) for name, cost in result.stage_costs.items()},
+        "fingerprint": f"{result.fingerprint:08x}",
+        "firmware": image and {name: getattr(image, name) for name in ("compiler", "flash_bytes", "ram_bytes")},
+    }
+
+
+def _spread(cost: Cost | None) -> str | None:
+    return cost and f"{cost.p50:,} {cost.unit} (p99 {cost.p99:,}, max {cost.max:,})"
+
+
+def _guess(result: Result, name: str) -> str:
+    return ", estimated" * (name in result.estimated)
+
+
+def _decisions(result: Result) -> str:
+    whole = result.decisions == result.expected_decisions
+    return f"{result.decisions:,}" + ("" if whole else f" of {result.expected_decisions:,}")
+
+
+def _accuracy(result: Result) -> str | None:
+    score = result.score
+    return score and f"{100 * score.accuracy:.1f} % of {score.windows:,}" + ", SIMULATED data" * result.simulated
+
+
+def _ram(result: Result) -> str | None:
+    if result.ram_bytes is None:
+        return None
+    if "ram_bytes" in result.estimated:
+        return f"{result.ram_bytes:,} bytes, estimated"
+    return f"{result.ram_bytes:,} bytes ({result.state_bytes:,} state + {result.stack_bytes:,} stack)"
+
+
+def _onsets(result: Result) -> str | None:
+    if not (onsets := result.onsets):
+        return None
+    times = "" if onsets.p50_ms is None else f"{onsets.p50_ms:.0f} ms (p90 {onsets.p90_ms:.0f}); "
+    return f"{times}{onsets.missed} of {onsets.gestures} never stable"
+
+
+def _link(result: Result) -> str | None:
+    if not (link := result.link) or (result.source != "port" and not result.deadlines and not result.stage_costs):
+        return None
+    time = f"round trip {link.round_trip_ms:.3g} ms" if link.link_ms is None else f"{link.link_ms:.3g} ms"
+    return f"{time} a step, {link.retries} retries, {link.restarts} restarts"
+
+
+def _deadlines(result: Result) -> str | None:
+    found = result.deadlines
+    return found and f"{found.missed} of {found.steps:,} missed; {found.late_replies} late with the link"
+
+
+def _stage(name: str) -> Callable[[Result], str | None]:
+    return lambda result: _spread(result.stage_costs.get(name))
+
+
+_ROWS: tuple[tuple[str, Callable[[Result], str | None]], ...] = (
+    ("Board", lambda r: f"{r.board} ({SOURCES[r.source]}{f', {r.image.compiler}' if r.image else ''})"),
+    ("Verdict", lambda r: "PASS" if r.passed else "NO VERDICT: device fault" if r.error else "FAIL"),
+    ("Decisions", _decisions),
+    ("Mismatches", lambda r: f"{r.mismatches:,}" if r.decisions else None),
+    ("Accuracy", _accuracy),
+    ("Cost", lambda r: r.cost and f"{_spread(r.cost)}{', by push' * (r.feed == 'push')}"),
+    *((f"  {name}", _stage(name)) for name in STAGES),
+    ("Compute time", lambda r: None if r.compute_ms is None else f"{r.compute_ms:.3g} ms{_guess(r, 'compute_ms')}"),
+    ("Delay", lambda r: None if r.delay_ms is None else f"{r.delay_ms:.1f} ms{_guess(r, 'delay_ms')}"),
+    ("Onset", _onsets),
+    ("Deadlines", _deadlines),
+    ("Link", _link),
+    ("Flash", lambda r: None if r.flash_bytes is None else f"{r.flash_bytes:,} bytes{_guess(r, 'flash_bytes')}"),
+    ("RAM", _ram),
+)

@@ -20,7 +20,8 @@ def _flag(name: str, metavar: str, text: str) -> object:
 @dataclass(frozen=True)
 class BoardFlags:
     board: Annotated[
-        list[str] | None, _flag("--board", "NAME", "From `myoedge boards`; emu-m4 unless given. May be repeated.")
+        list[str] | None,
+        _flag("--board", "NAME", "From `myoedge boards`; emu-m4 unless given. May be repeated."),
     ] = None
     port: Annotated[
         list[str] | None, _flag("--port", "URL", "A real board's serial port, or any pyserial URL.")
@@ -29,13 +30,17 @@ class BoardFlags:
     compiler: Annotated[
         str | None, _flag("--compiler", "NAME", "For an emulated board: ziglang or arm-none-eabi-gcc.")
     ] = None
-    timeout: Annotated[float, _flag("--timeout", "S", "Give up on a device that is silent for this long.")] = 10
+    timeout: Annotated[
+        float, _flag("--timeout", "S", "Give up on a device that is silent for this long.")
+    ] = 10
     wait: Annotated[float, _flag("--wait", "S", "Wait this long for another job to free the port.")] = 600
 
 
 @dataclass(frozen=True)
 class TimingFlags:
-    feed: Annotated[str, _flag("--feed", "step|push", "Time the call for a step, or that for each frame.")] = "step"
+    feed: Annotated[
+        str, _flag("--feed", "step|push", "Time the call for a step, or that for each frame.")
+    ] = "step"
     stages: Annotated[bool, typer.Option("--stages", help="Replay once more to time each stage.")] = False
     realtime: Annotated[
         bool, typer.Option("--realtime", help="Pace the replay at the sample rate; count missed deadlines.")
@@ -51,7 +56,9 @@ class GateFlags:
     max_compute_ms: Annotated[
         float | None, _flag("--max-compute-ms", "MS", "Limit the compute time's 99th percentile.")
     ] = None
-    max_flash: Annotated[str | None, _flag("--max-flash", "BYTES", "Limit the model's flash: 4096 or 4k.")] = None
+    max_flash: Annotated[
+        str | None, _flag("--max-flash", "BYTES", "Limit the model's flash: 4096 or 4k.")
+    ] = None
     max_ram: Annotated[str | None, _flag("--max-ram", "BYTES", "Limit the model's state and stack.")] = None
     baseline: Annotated[
         Path | None, _flag("--baseline", "FILE.json", "Fail if worse than this earlier --json output.")

@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from myoedge.errors import InputError
 from myoedge.files import PathLike
@@ -31,7 +32,9 @@ class Baseline:
 
     def require(self, board: str) -> None:
         if board not in self.figures:
-            raise InputError(f"{self.path} has figures for {', '.join(self.figures)}, but not {board}.\n{_CURE}")
+            raise InputError(
+                f"{self.path} has figures for {', '.join(self.figures)}, but not {board}.\n{_CURE}"
+            )
 
     def checks(self, result: Result) -> Iterator[Check]:
         now = {"accuracy": result.accuracy, "flash_bytes": result.flash_bytes, "ram_bytes": result.ram_bytes}
@@ -42,10 +45,17 @@ class Baseline:
                 yield Check(title, False, f"{self.path} has {name}, but this replay does not")
             elif name == "accuracy":
                 passed = value >= before - ACCURACY_DROP
-                yield Check(title, passed, f"accuracy is {100 * value:.2f} %, and was {100 * before:.2f} % in {self.path}")
+                yield Check(
+                    title,
+                    passed,
+                    f"accuracy is {100 * value:.2f} %, and was {100 * before:.2f} % in {self.path}",
+                )
             else:
                 allowed = max(self.tolerance, _CLOCK_TOLERANCE * (name == "microseconds"))
-                detail = f"{name}: {value:,.10g}, and {before:,.10g} in {self.path}; {100 * allowed:g} % more is allowed"
+                detail = (
+                    f"{name}: {value:,.10g} now, and {before:,.10g} in {self.path}, "
+                    f"with {100 * allowed:g} % more allowed"
+                )
                 yield Check(title, value <= before * (1 + allowed), detail)
 
 
@@ -68,11 +78,11 @@ def read_baseline(path: PathLike, tolerance: float = TOLERANCE) -> Baseline:
     return Baseline(str(path), figures, tolerance)
 
 
-def _figures(run: Mapping[str, object]) -> dict[str, float]:
+def _figures(run: Any) -> dict[str, float]:
     cost = run["cost"]
-    if not isinstance(cost, Mapping):
-        raise TypeError
-    found = {name: run[name] for name in ("accuracy", "flash_bytes", "ram_bytes")} | {str(cost["unit"]): cost["p50"]}
+    found = {name: run[name] for name in ("accuracy", "flash_bytes", "ram_bytes")} | {
+        str(cost["unit"]): cost["p50"]
+    }
     numbers = {name: value for name, value in found.items() if value is not None}
     if not all(type(value) in (int, float) and math.isfinite(value) for value in numbers.values()):
         raise ValueError

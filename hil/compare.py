@@ -36,10 +36,14 @@ def agreement(results: Numbers, reference: Decisions, lead: int) -> Bools:
     rows = results[lead:]
     count = len(rows)
     agreed: Bools = rows["decided"] == 1
-    for field, expected in ("label", reference.labels), ("speed", reference.speed), ("power", reference.power):
+    for field, expected in (
+        ("label", reference.labels),
+        ("speed", reference.speed),
+        ("power", reference.power),
+    ):
         agreed &= rows[field] == expected[:count]
-    for field, expected in ("scores", reference.scores), ("angles", reference.angles):
-        agreed &= (rows[field] == expected[:count]).all(axis=1)
+    agreed &= (rows["scores"] == reference.scores[:count]).all(axis=1)
+    agreed &= (rows["angles"] == reference.angles[:count]).all(axis=1)
     agreed[:1] &= not results[:lead]["decided"].any()
     return agreed
 
@@ -62,7 +66,11 @@ def trace_stage(
             at = wrong[0]
             if stage != "filter" and None in traces:
                 return "unknown", "the link lost part of the trace"
-            return stage, f"{name} {numbers[at]}".rstrip() + f" is {got[at]} on the device and {expected[at]} in the reference"
+            return (
+                stage,
+                f"{name} {numbers[at]}".rstrip()
+                + f" is {got[at]} on the device and {expected[at]} in the reference",
+            )
     return "unknown", "it did not happen again under a trace, which suggests a stack overflow or unset memory"
 
 
@@ -79,13 +87,37 @@ def _comparisons(
         for lane, channel in enumerate(front.lane_channels if last is not None else ()):
             got = (last or {}).get(("filter", lane), nothing)[: len(frames)]
             expected = reference.filtered[frames.start : frames.stop, lane]
-            yield "filter", f"channel {channel + 1}, filtered sample", got, expected, range(frames.start + 1, end + 1)
+            yield (
+                "filter",
+                f"channel {channel + 1}, filtered sample",
+                got,
+                expected,
+                range(frames.start + 1, end + 1),
+            )
     result = results[-1]
     due = np.arange(len(results)) >= first_deciding_step(model.geometry)
-    yield "control", "the number of decisions in step", results["decided"], due * 1, range(1, len(results) + 1)
-    yield "motion", "angle", result["angles"], reference.angles[window], front.motion.angle_names if front.motion else ()
+    yield (
+        "control",
+        "the number of decisions in step",
+        results["decided"],
+        due * 1,
+        range(1, len(results) + 1),
+    )
+    yield (
+        "motion",
+        "angle",
+        result["angles"],
+        reference.angles[window],
+        front.motion.angle_names if front.motion else (),
+    )
     if last is not None:
-        yield "features", "feature", last.get(("features", 0), nothing), reference.features[window], front.feature_names
+        yield (
+            "features",
+            "feature",
+            last.get(("features", 0), nothing),
+            reference.features[window],
+            front.feature_names,
+        )
     yield "classifier", "the score of", result["scores"], reference.scores[window], model.classes
     got = np.array([result["label"], result["power"], result["speed"]])
     expected = np.array([reference.labels[window], reference.power[window], reference.speed[window]])

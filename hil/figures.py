@@ -56,7 +56,9 @@ def _with_sizes(result: Result, session: Session) -> Result:
 
 
 def _with_decisions(result: Result, session: Session) -> Result:
-    truth, labels, agreed = (_joined(session, name).astype(np.int16) for name in ("truth", "labels", "agreed"))
+    truth, labels, agreed = (
+        _joined(session, name).astype(np.int16) for name in ("truth", "labels", "agreed")
+    )
     return replace(
         result,
         replayed=tuple(each for each in session.replayed if len(each.ends)),
@@ -82,7 +84,11 @@ def _with_times(result: Result, session: Session) -> Result:
     return replace(
         result,
         cost=cost,
-        stage_costs={name: meter.summarise(costs) for name, costs in columns.items() if name != "motion" or model.front.motion},
+        stage_costs={
+            name: meter.summarise(costs)
+            for name, costs in columns.items()
+            if name != "motion" or model.front.motion
+        },
         compute_ms=compute_ms,
         delay_ms=model.delay_ms + (compute_ms or 0),
         onsets=None if model.front.is_table else summarise_onsets(delays, model.rate_hz, compute_ms or 0),
@@ -94,10 +100,14 @@ def _link(session: Session, baud: int, source: str) -> LinkFigures:
     round_trips_ms, traffic = _joined(session, "round_trips_ms"), session.device.channel.traffic
     link_ms = None
     if source != "emulator" and session.meter.ms_per_unit and not session.meter.is_estimate:
-        link_ms = max(0.0, float(np.median(round_trips_ms - _joined(session, "costs") * session.meter.ms_per_unit)))
+        link_ms = max(
+            0.0, float(np.median(round_trips_ms - _joined(session, "costs") * session.meter.ms_per_unit))
+        )
     step_bytes = session.link_bytes / sum(map(len, session.step_costs))
     wire_ms = 1000 * _BITS_PER_BYTE * step_bytes / baud
-    return LinkFigures(float(np.median(round_trips_ms)), link_ms, step_bytes, wire_ms, traffic.retries, traffic.restarts)
+    return LinkFigures(
+        float(np.median(round_trips_ms)), link_ms, step_bytes, wire_ms, traffic.retries, traffic.restarts
+    )
 
 
 def _deadlines(session: Session) -> Deadlines:

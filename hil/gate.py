@@ -33,7 +33,9 @@ class Limits:
 
     def __post_init__(self) -> None:
         if self.min_accuracy is not None and not 0 <= self.min_accuracy <= 1:
-            raise InputError(f"--min-accuracy is {self.min_accuracy:g}, but is a fraction of 1.\nFor 85 %, give 0.85.")
+            raise InputError(
+                f"--min-accuracy is {self.min_accuracy:g}, but is a fraction of 1.\nFor 85 %, give 0.85."
+            )
         check_range("--max-latency-ms", self.max_latency_ms, 0, 1e9)
         check_range("--max-compute-ms", self.max_compute_ms, 0, 1e9)
         check_range("--max-flash", self.max_flash_bytes, 0, 2**40)
@@ -54,12 +56,20 @@ def _exactness(result: Result) -> Iterator[Check]:
     detail = f"{wrong}.\nThe first: {result.first_mismatch}." if result.mismatches else wrong
     yield Check("exactness", not result.mismatches, detail)
     if result.self_test is not None:
-        yield Check("self-test", result.self_test, f"the device's self-test {'passed' if result.self_test else 'failed'}")
+        yield Check(
+            "self-test",
+            result.self_test,
+            f"the device's self-test {'passed' if result.self_test else 'failed'}",
+        )
 
 
 def _deadlines(result: Result) -> Iterator[Check]:
     if deadlines := result.deadlines:
-        yield Check("deadlines", not deadlines.missed, f"{deadlines.missed:,} of {deadlines.steps:,} steps missed their deadline")
+        yield Check(
+            "deadlines",
+            not deadlines.missed,
+            f"{deadlines.missed:,} of {deadlines.steps:,} steps missed their deadline",
+        )
 
 
 def _within(result: Result, limits: Limits) -> Iterator[Check]:
@@ -73,4 +83,10 @@ def _within(result: Result, limits: Limits) -> Iterator[Check]:
         passed = value >= limit if more_is_better else value <= limit
         side = "within" if passed else "below" if more_is_better else "above"
         note = " (estimated)" if figure in result.estimated else ""
-        yield Check(name, passed, f"{name} is {form.format(value)}{note}, {side} the limit of {form.format(limit)}".replace("%", " %"))
+        yield Check(
+            name,
+            passed,
+            f"{name} is {form.format(value)}{note}, {side} the limit of {form.format(limit)}".replace(
+                "%", " %"
+            ),
+        )

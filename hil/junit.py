@@ -19,7 +19,9 @@ def junit_xml(results: Sequence[Result]) -> str:
         for name, value in table_rows([result]):
             ElementTree.SubElement(properties, "property", name=name.strip(), value=value)
         for check in result.checks:
-            case = ElementTree.SubElement(suite, "testcase", classname=f"myoedge.{result.board}", name=check.name)
+            case = ElementTree.SubElement(
+                suite, "testcase", classname=f"myoedge.{result.board}", name=check.name
+            )
             if not check.passed:
                 kind = "error" if check.name == "link" else "failure"
                 ElementTree.SubElement(case, kind, message=check.detail).text = check.detail

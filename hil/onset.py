@@ -25,7 +25,7 @@ def onset_frames(truth: Int16s, ends: Int64s, labels: Int16s, rest: int) -> list
 
     ``truth`` has each frame's class. The decision that counts is the first of three right ones in a row.
     """
-    starts = np.flatnonzero(np.diff(truth)) + 1
+    starts = (np.flatnonzero(np.diff(truth)) + 1).tolist()
     delays: list[int | None] = []
     for start, stop in zip(starts, [*starts[1:], len(truth)], strict=False):
         first, last = np.searchsorted(ends, [start, stop], side="right")
@@ -41,5 +41,7 @@ def summarise_onsets(delays: Sequence[int | None], rate_hz: float, compute_ms: f
     if not delays:
         return None
     times_ms = [1000 * frames / rate_hz + compute_ms for frames in delays if frames is not None]
-    figures = np.percentile(times_ms, [50, 90, 100], method="inverted_cdf").tolist() if times_ms else [None] * 3
+    figures = (
+        np.percentile(times_ms, [50, 90, 100], method="inverted_cdf").tolist() if times_ms else [None] * 3
+    )
     return Onsets(len(delays), len(delays) - len(times_ms), *figures)

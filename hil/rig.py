@@ -36,7 +36,9 @@ class Rig:
     timeout_s: float
 
     @contextlib.contextmanager
-    def connect(self, model: Model, compiler: str | None = None, edit: Edit | None = None) -> Iterator[Connection]:
+    def connect(
+        self, model: Model, compiler: str | None = None, edit: Edit | None = None
+    ) -> Iterator[Connection]:
         """The device, once it has shown that it holds this model."""
         if self.port is not None:
             if compiler or edit:
@@ -77,6 +79,8 @@ def hold(
     check_range("--timeout", timeout_s, 0.1, 86400)
     check_range("--wait", wait_s, 0, 86400)
     if port is None and board.emulator is None:
-        raise InputError(f"{board.name} is a real board, so it needs a port.\nGive one, as in --port /dev/ttyACM0.")
+        raise InputError(
+            f"{board.name} is a real board, so it needs a port.\nGive one, as in --port /dev/ttyACM0."
+        )
     with contextlib.nullcontext() if port is None else lock_port(port, wait_s):
         yield Rig(board, port, baud or board.baud, timeout_s)

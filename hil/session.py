@@ -85,7 +85,9 @@ class Session:
         labels = results["label"][self._lead :]
         labels = np.where((labels >= 0) & (labels < len(self.model.classes)), labels, -1).astype(np.int16)
         round_trips_ms = 1000 * np.array(run.round_trips_s[self._lead :])
-        self.replayed.append(Replayed(recording, ends, truth, labels, agreed, costs[self._lead :], round_trips_ms))
+        self.replayed.append(
+            Replayed(recording, ends, truth, labels, agreed, costs[self._lead :], round_trips_ms)
+        )
         self.step_costs.append(costs)
         self.late += run.late
         if self.first_mismatch is None and not agreed.all():

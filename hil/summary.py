@@ -67,12 +67,13 @@ def _keys(result: Result) -> dict[str, object]:
         "windows": result.score.windows if result.score else 0,
         "stage_costs": {name: plain(cost) for name, cost in result.stage_costs.items()},
         "fingerprint": f"{result.fingerprint:08x}",
-        "firmware": image and {name: getattr(image, name) for name in ("compiler", "flash_bytes", "ram_bytes")},
+        "firmware": image
+        and {name: getattr(image, name) for name in ("compiler", "flash_bytes", "ram_bytes")},
     }
 
 
 def _spread(cost: Cost | None) -> str | None:
-    return cost and f"{cost.p50:,} {cost.unit} (p99 {cost.p99:,}, max {cost.max:,})"
+    return f"{cost.p50:,} {cost.unit} (p99 {cost.p99:,}, max {cost.max:,})" if cost else None
 
 
 def _guess(result: Result, name: str) -> str:
@@ -85,8 +86,9 @@ def _decisions(result: Result) -> str:
 
 
 def _accuracy(result: Result) -> str | None:
-    score = result.score
-    return score and f"{100 * score.accuracy:.1f} % of {score.windows:,}" + ", SIMULATED data" * result.simulated
+    if not (score := result.score):
+        return None
+    return f"{100 * score.accuracy:.1f} % of {score.windows:,}" + ", SIMULATED data" * result.simulated
 
 
 def _ram(result: Result) -> str | None:
@@ -105,15 +107,18 @@ def _onsets(result: Result) -> str | None:
 
 
 def _link(result: Result) -> str | None:
-    if not (link := result.link) or (result.source != "port" and not result.deadlines and not result.stage_costs):
+    if not (link := result.link) or (
+        result.source != "port" and not result.deadlines and not result.stage_costs
+    ):
         return None
     time = f"round trip {link.round_trip_ms:.3g} ms" if link.link_ms is None else f"{link.link_ms:.3g} ms"
     return f"{time} a step, {link.retries} retries, {link.restarts} restarts"
 
 
 def _deadlines(result: Result) -> str | None:
-    found = result.deadlines
-    return found and f"{found.missed} of {found.steps:,} missed; {found.late_replies} late with the link"
+    if not (found := result.deadlines):
+        return None
+    return f"{found.missed} of {found.steps:,} missed; {found.late_replies} late with the link"
 
 
 def _stage(name: str) -> Callable[[Result], str | None]:
@@ -126,13 +131,19 @@ _ROWS: tuple[tuple[str, Callable[[Result], str | None]], ...] = (
     ("Decisions", _decisions),
     ("Mismatches", lambda r: f"{r.mismatches:,}" if r.decisions else None),
     ("Accuracy", _accuracy),
-    ("Cost", lambda r: r.cost and f"{_spread(r.cost)}{', by push' * (r.feed == 'push')}"),
+    ("Cost", lambda r: f"{_spread(r.cost)}{', by push' * (r.feed == 'push')}" if r.cost else None),
     *((f"  {name}", _stage(name)) for name in STAGES),
-    ("Compute time", lambda r: None if r.compute_ms is None else f"{r.compute_ms:.3g} ms{_guess(r, 'compute_ms')}"),
+    (
+        "Compute time",
+        lambda r: None if r.compute_ms is None else f"{r.compute_ms:.3g} ms{_guess(r, 'compute_ms')}",
+    ),
     ("Delay", lambda r: None if r.delay_ms is None else f"{r.delay_ms:.1f} ms{_guess(r, 'delay_ms')}"),
     ("Onset", _onsets),
     ("Deadlines", _deadlines),
     ("Link", _link),
-    ("Flash", lambda r: None if r.flash_bytes is None else f"{r.flash_bytes:,} bytes{_guess(r, 'flash_bytes')}"),
+    (
+        "Flash",
+        lambda r: None if r.flash_bytes is None else f"{r.flash_bytes:,} bytes{_guess(r, 'flash_bytes')}",
+    ),
     ("RAM", _ram),
 )

@@ -32,14 +32,18 @@ class _Compiler:
 
 _COMPILERS = {
     "ziglang": _Compiler(("memory.c", "arithmetic.c"), ("-nostdlib",), ()),
-    "arm-none-eabi-gcc": _Compiler(("memory.c",), ("-nostdlib", "-lgcc"), ("-nostartfiles", "--specs=nosys.specs", "-lm")),
+    "arm-none-eabi-gcc": _Compiler(
+        ("memory.c",), ("-nostdlib", "-lgcc"), ("-nostartfiles", "--specs=nosys.specs", "-lm")
+    ),
 }
 
 
 class Toolchain:
     """One compiler, set up for one board. With ``libraries``, programs may use libc, libm and floats."""
 
-    def __init__(self, board: Board, name: str | None, flags: Sequence[str] = (), libraries: bool = False) -> None:
+    def __init__(
+        self, board: Board, name: str | None, flags: Sequence[str] = (), libraries: bool = False
+    ) -> None:
         if board.core not in CORES:
             raise unknown(f"core for the board {board.name}:", board.core, CORES)
         if not (board.flash_bytes and board.ram_bytes):
@@ -56,7 +60,9 @@ class Toolchain:
     def compile(self, files: Mapping[str, str], units: Sequence[str]) -> list[Path]:
         """An object for each of the ``units`` among the ``files``."""
         commands = [(*self._command, "-I.", "-c", unit, "-o", f"{unit}.o") for unit in units]
-        folder = cached_build(files, (self._identity, commands), lambda at: [run_tool(c, at) for c in commands])
+        folder = cached_build(
+            files, (self._identity, commands), lambda at: [run_tool(c, at) for c in commands]
+        )
         return [folder.resolve() / f"{unit}.o" for unit in units]
 
     def link(self, files: Mapping[str, str], main: str, objects: Sequence[Path]) -> Path:
@@ -74,22 +80,29 @@ class Toolchain:
         script = (
             f"MEMORY {{\n    FLASH (rx) : ORIGIN = {board.flash_origin:#x}, LENGTH = {board.flash_bytes}\n"
             f"    RAM (rw) : ORIGIN = {board.ram_origin:#x}, LENGTH = {board.ram_bytes}\n}}\n"
-            f"EXTERN({' '.join(roots)})\n{firmware_files('startup/image.ld')['image.ld']}"
+            f"EXTERN({' '.join(roots)})\n"
+            f"{firmware_files('startup/image.ld')['image.ld']}"
         )
         runtime = firmware_files(*(f"startup/{name}" for name in compiler.runtime))
-        libraries = compiler.hosted if self._libraries else (*self.compile(runtime, compiler.runtime), *compiler.bare)
+        libraries = (
+            compiler.hosted if self._libraries else (*self.compile(runtime, compiler.runtime), *compiler.bare)
+        )
         command = (
-            *self._command, "-T", "image.ld", f"-Wl,-e,{roots[0]}", "-Wl,--gc-sections", *inputs, *libraries,
+            *self._command, "-T", "image.ld", f"-Wl,-e,{roots[0]}", "-Wl,--gc-sections", *map(str, [*inputs, *libraries]),
             "-o", "firmware.elf",
         )  # fmt: skip
         files = {**files, "image.ld": script}
-        return cached_build(files, (self._identity, command), lambda at: run_tool(command, at)) / "firmware.elf"
+        return (
+            cached_build(files, (self._identity, command), lambda at: run_tool(command, at)) / "firmware.elf"
+        )
 
 
 def build(job: Job) -> Image:
     tools = Toolchain(job.board, job.compiler)
     model = tools.compile(job.sources, [f"{MODEL_NAME}.c"])
-    calls = [f"{MODEL_NAME}_{call}" for call in _CALLS if f"{MODEL_NAME}_{call}(" in job.sources[f"{MODEL_NAME}.c"]]
+    calls = [
+        f"{MODEL_NAME}_{call}" for call in _CALLS if f"{MODEL_NAME}_{call}(" in job.sources[f"{MODEL_NAME}.c"]
+    ]
     files = job.files(tools.size(model, calls)[0]) | firmware_files("link_main.c")
     path = tools.link(files, "link_main.c", model)
     return Image(path, tools.name, *elf_sizes(path))

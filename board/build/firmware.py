@@ -24,17 +24,25 @@ _SHRINK = {
 def check_fits(model: Model, board: Board) -> None:
     """Refuse a model that is too large for the board, without a compiler."""
     size = footprint(model)
-    for memory, needed, limit in ("flash", size.flash_bytes, board.flash_bytes), ("RAM", size.ram_bytes, board.ram_bytes):
+    for memory, needed, limit in (
+        ("flash", size.flash_bytes, board.flash_bytes),
+        ("RAM", size.ram_bytes, board.ram_bytes),
+    ):
         if limit and needed > limit:
             raise InputError(
-                f"the model needs about {needed:,} bytes of {memory}, but {board.name} has {limit:,}.\n{_SHRINK[memory]}"
+                f"the model needs about {needed:,} bytes of {memory}, but {board.name} has {limit:,}.\n"
+                + _SHRINK[memory]
             )
 
 
-def build_firmware(model: Model, board: Board, compiler: str | None = None, edit: Edit | None = None) -> Image:
+def build_firmware(
+    model: Model, board: Board, compiler: str | None = None, edit: Edit | None = None
+) -> Image:
     """The image that replays this model on this board. The same request is built only once."""
     if board.builder is None:
-        raise InputError(f"myoedge cannot build for the board {board.name}.\nLoad it yourself, and give --port.")
+        raise InputError(
+            f"myoedge cannot build for the board {board.name}.\nLoad it yourself, and give --port."
+        )
     if board.builder not in BUILDERS:
         raise unknown(f"builder for the board {board.name}:", board.builder, BUILDERS)
     check_fits(model, board)

@@ -47,7 +47,7 @@ def build(job: Job) -> Image:
     model = cached_build(job.sources, recipe, lambda folder: run_tool(compile_model, folder)) / "model.o"
     size = elf_sizes(model, without=("self_test", "eh_frame", ".note"))[0] if is_elf(model) else 0
     program = "firmware.exe" if os.name == "nt" else "firmware"
-    link = (*compiler, *_FLAGS, "link_main.c", model.resolve(), "-o", program)
+    link = (*compiler, *_FLAGS, "link_main.c", str(model.resolve()), "-o", program)
     files = job.files(size) | firmware_files("link_main.c") | port_file(job.board)
     folder = cached_build(files, link, lambda folder: run_tool(link, folder))
     return Image(folder / program, job.compiler or Path(compiler[0]).name)

@@ -34,7 +34,10 @@ def tool_identity(command: Sequence[str]) -> tuple[object, ...]:
 def run_tool(command: Sequence[str | Path], folder: Path) -> str:
     """Run a build tool in a folder and return what it printed."""
     tool, scratch = Path(command[0]).name, folder / ".zig-cache"
-    caches = {"ZIG_LOCAL_CACHE_DIR": str(scratch.resolve()), "ZIG_GLOBAL_CACHE_DIR": str(cache_folder("zig").resolve())}
+    caches = {
+        "ZIG_LOCAL_CACHE_DIR": str(scratch.resolve()),
+        "ZIG_GLOBAL_CACHE_DIR": str(cache_folder("zig").resolve()),
+    }
     try:
         done = subprocess.run(
             command, cwd=folder, env=os.environ | caches, timeout=_LIMIT_S, check=False,

@@ -29,7 +29,10 @@ def port_file(board: Board) -> dict[str, str]:
 
 def config_file(board: Board, name: str | None, settings: Mapping[str, int]) -> dict[str, str]:
     """``myoedge_config.h``, for the model with this C name. Each setting becomes ``MYOEDGE_LINK_<key>``."""
-    lines = ["/* Fits the link firmware to one model and one board. */", f"#define MYOEDGE_BAUD {board.baud}UL"]
+    lines = [
+        "/* Fits the link firmware to one model and one board. */",
+        f"#define MYOEDGE_BAUD {board.baud}UL",
+    ]
     link = {"RECEIVE_BYTES": board.receive_bytes, "STEPS": board.request_steps, **settings}
     lines += [f"#define MYOEDGE_LINK_{key} {value}" for key, value in link.items()]
     if name:

@@ -58,7 +58,9 @@ class Channel:
                     self._answered, self._round_trip_s = True, now - sent
                     return reply[3], reply[4:]
                 if reply == body:
-                    raise LinkError("the port echoes what is sent to it.\nCheck --port, and that RX is not wired to TX.")
+                    raise LinkError(
+                        "the port echoes what is sent to it.\nCheck --port, and that RX is not wired to TX."
+                    )
                 if reply is None or reply[3:4] == bytes([Status.DAMAGED]):
                     damaged += 1
                     due = now if attempts < _QUICK_RETRIES else due
@@ -73,7 +75,10 @@ class Channel:
     def _explain(self, heard: bytes, damaged: int) -> str:
         seconds = f"{self._timeout_s:g} s"
         if self._answered and damaged > 2:
-            return f"nothing got through whole for {seconds}: the link is too noisy.\nCheck the cable, or lower the baud rate."
+            return (
+                f"nothing got through whole for {seconds}: the link is too noisy.\n"
+                "Check the cable, or lower the baud rate."
+            )
         if self._answered:
             return (
                 f"the device stopped answering for {seconds}: it has hung or crashed.\n"
@@ -84,4 +89,7 @@ class Channel:
                 f"the device does not speak the link protocol: it sent {heard!r}.\n"
                 "Load the link firmware with `myoedge flash`, and check --baud."
             )
-        return f"the device was silent for {seconds}.\nCheck --port and --baud, and load the link firmware with `myoedge flash`."
+        return (
+            f"the device was silent for {seconds}.\n"
+            "Check --port and --baud, and load the link firmware with `myoedge flash`."
+        )

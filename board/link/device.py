@@ -107,7 +107,9 @@ class Device:
         if status in (Status.NOT_STARTED, Status.OUT_OF_ORDER):
             raise StreamLostError("the device has lost its place in the recording.")
         if status not in (Status.OK, Status.REPEATED):
-            raise LinkError(f"the device refused {command.name}.\nLoad firmware from this release of myoedge.")
+            raise LinkError(
+                f"the device refused {command.name}.\nLoad firmware from this release of myoedge."
+            )
         return status, reply
 
     def _start(self, run: Run, mode: Mode, push: bool) -> None:
@@ -118,7 +120,12 @@ class Device:
         run.overheads = call / OVERHEAD_SPANS, stage / OVERHEAD_SPANS
 
     def _feed(
-        self, run: Run, steps: Sequence[bytes], mode: Mode, period_s: float | None, on_steps: Callable[[int], None]
+        self,
+        run: Run,
+        steps: Sequence[bytes],
+        mode: Mode,
+        period_s: float | None,
+        on_steps: Callable[[int], None],
     ) -> None:
         began, alone = time.monotonic(), period_s is not None or mode is Mode.TRACE
         while (done := len(run.traces)) < len(steps):
@@ -135,7 +142,14 @@ class Device:
             run.round_trips_s += [(now - sent) / len(batch)] * len(batch)
             run.late += period_s is not None and now > began + (done + 2) * period_s
             if not alone:
-                self._batch = max(1, min(int(len(batch) * _BRISK_S / max(now - sent, 1e-6)), 2 * self._batch, self.hello.request_steps))
+                self._batch = max(
+                    1,
+                    min(
+                        int(len(batch) * _BRISK_S / max(now - sent, 1e-6)),
+                        2 * self._batch,
+                        self.hello.request_steps,
+                    ),
+                )
             on_steps(len(run.traces))
 
     def _send(self, data: bytes, result_bytes: int) -> tuple[bytes | None, bytes]:

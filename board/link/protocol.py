@@ -66,13 +66,16 @@ class Hello:
     model_flash_bytes: int
     """0 where the build did not measure it."""
 
-    def result_type(self, mode: Mode) -> np.dtype[np.void]:
+    def result_type(self, mode: Mode) -> np.dtype[Any]:
         """The record that the device sends for each step."""
         fields: list[Any] = [
             ("decided", "u1"), ("cost", "<u4", (2,)), ("label", "<i2"), ("speed", "<u2"), ("power", "<u4"),
             ("scores", "<i4", (self.classes,)), ("angles", "<i2", (self.angles,)),
         ]  # fmt: skip
-        extra = {Mode.STAGES: [("stages", "<u4", (len(STAGES), 2))], Mode.STACK: [("stack", "<u4", (2,))]}
+        extra: dict[Mode, list[Any]] = {
+            Mode.STAGES: [("stages", "<u4", (len(STAGES), 2))],
+            Mode.STACK: [("stack", "<u4", (2,))],
+        }
         return np.dtype(fields + extra.get(mode, []))
 
 
@@ -90,7 +93,12 @@ def parse_hello(payload: bytes) -> Hello:
     if len(payload) < _HELLO.size:
         raise malformed("greeting")
     hello = Hello(*_HELLO.unpack_from(payload))
-    if hello.receive_bytes < 32 or not hello.request_steps or hello.unit >= len(UNITS) or not hello.counter_hz:
+    if (
+        hello.receive_bytes < 32
+        or not hello.request_steps
+        or hello.unit >= len(UNITS)
+        or not hello.counter_hz
+    ):
         raise malformed("greeting")
     return hello
 

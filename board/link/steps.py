@@ -25,8 +25,13 @@ def encode_steps(counts: Int16s, motion: Motion | None, geometry: Geometry, imu_
     if motion is None:
         return [bytes(2) + step for step in encoded]
     # A step carries the IMU samples that its decision may see, and no later one.
-    cuts = np.searchsorted(motion.at, np.arange(steps) * geometry.step + (geometry.window - 1) % geometry.step + 1)
+    cuts = np.searchsorted(
+        motion.at, np.arange(steps) * geometry.step + (geometry.window - 1) % geometry.step + 1
+    )
     groups = np.split(motion.samples.astype("<i2"), cuts)[:steps]
     if max(map(len, groups), default=0) > 0xFFFF:
         raise InputError("one step has more than 65,535 IMU samples.\nCheck the IMU's time stamps.")
-    return [len(imu).to_bytes(2, "little") + imu.tobytes() + step for imu, step in zip(groups, encoded, strict=True)]
+    return [
+        len(imu).to_bytes(2, "little") + imu.tobytes() + step
+        for imu, step in zip(groups, encoded, strict=True)
+    ]

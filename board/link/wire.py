@@ -54,7 +54,9 @@ class SerialWire:
         except serial.SerialTimeoutException as error:
             raise LinkError("the device has stopped taking bytes: it has hung.\nReset it.") from error
         except OSError as error:
-            raise LinkError(f"the device was disconnected ({error}).\nCheck its cable and its power.") from error
+            raise LinkError(
+                f"the device was disconnected ({error}).\nCheck its cable and its power."
+            ) from error
 
 
 @contextlib.contextmanager
@@ -70,7 +72,11 @@ def open_wire(url: str, baud: int, timeout_s: float) -> Iterator[Wire]:
         ) from error
     except OSError as error:
         cause = os.strerror(error.errno) if error.errno else str(error).rpartition(f"{url}: ")[2]
-        cure = "Join the dialout group." if "denied" in cause else "Check --port, and that the device is connected."
+        cure = (
+            "Join the dialout group."
+            if "denied" in cause
+            else "Check --port, and that the device is connected."
+        )
         raise LinkError(f"cannot open {url}: {cause}.\n{cure}") from error
     try:
         yield SerialWire(port)
@@ -82,17 +88,28 @@ def open_wire(url: str, baud: int, timeout_s: float) -> Iterator[Wire]:
 @contextlib.contextmanager
 def lock_port(url: str, wait_s: float = LOCK_WAIT_S) -> Iterator[None]:
     """Wait until no other job on this machine has the port. The lock ends with its process, however that ends."""
-    name = url.partition("?")[0].lower() if "://" in url else os.path.realpath(url) if os.name == "posix" else url.upper()
-    folder = Path(os.environ.get("MYOEDGE_LOCKS") or ("/tmp" if Path("/tmp").is_dir() else tempfile.gettempdir()))
+    name = (
+        url.partition("?")[0].lower()
+        if "://" in url
+        else os.path.realpath(url)
+        if os.name == "posix"
+        else url.upper()
+    )
+    folder = Path(
+        os.environ.get("MYOEDGE_LOCKS") or ("/tmp" if Path("/tmp").is_dir() else tempfile.gettempdir())
+    )
     path = folder / f"myoedge-port-{hashlib.sha256(os.fsencode(name)).hexdigest()[:16]}.lock"
     lock = filelock.FileLock(path, timeout=wait_s, mode=0o666)
     try:
         lock.acquire()
     except filelock.Timeout as error:
-        raise LinkError(f"another job still has {url} after {wait_s:g} s.\nLet it finish, or wait longer.") from error
+        raise LinkError(
+            f"another job still has {url} after {wait_s:g} s.\nLet it finish, or wait longer."
+        ) from error
     except OSError as error:
         raise LinkError(
-            f"cannot lock {url} with {path}: {error.strerror}.\nSet MYOEDGE_LOCKS to a folder that all jobs can write to."
+            f"cannot lock {url} with {path}: {error.strerror}.\n"
+            "Set MYOEDGE_LOCKS to a folder that all jobs can write to."
         ) from error
     try:
         yield

@@ -52,9 +52,13 @@ def _attach(engine: Any, machine: _Machine, library: ctypes.CDLL) -> None:
     """Callbacks in Python would be twenty times slower, and the binding has no public way to take native ones."""
     handle, pointer, wide = engine._uch, ctypes.c_void_p, ctypes.c_uint64
     state = pointer(ctypes.addressof(machine))
-    on_block, on_read, on_write = (ctypes.cast(library[name], pointer) for name in ("on_block", "on_read", "on_write"))
+    on_block, on_read, on_write = (
+        ctypes.cast(library[name], pointer) for name in ("on_block", "on_read", "on_write")
+    )
     hook = ctypes.c_size_t()
-    failed = uclib.uc_hook_add(handle, ctypes.byref(hook), unicorn.UC_HOOK_BLOCK, on_block, state, wide(1), wide(0))
+    failed = uclib.uc_hook_add(
+        handle, ctypes.byref(hook), unicorn.UC_HOOK_BLOCK, on_block, state, wide(1), wide(0)
+    )
     if failed or uclib.uc_mmio_map(handle, _PERIPHERALS, _PERIPHERAL_BYTES, on_read, state, on_write, state):
         sys.exit("unicorn refused the board's peripherals")
 
@@ -76,10 +80,14 @@ def main(settings: dict[str, Any]) -> None:
     origin, ram_bytes = settings["flash_origin"], settings["ram_bytes"]
     engine.mem_map(origin, len(image), unicorn.UC_PROT_READ | unicorn.UC_PROT_EXEC)
     engine.mem_write(origin, image)
-    engine.mem_map(settings["ram_origin"], ram_bytes + -ram_bytes % _PAGE, unicorn.UC_PROT_READ | unicorn.UC_PROT_WRITE)
+    engine.mem_map(
+        settings["ram_origin"], ram_bytes + -ram_bytes % _PAGE, unicorn.UC_PROT_READ | unicorn.UC_PROT_WRITE
+    )
     flash, blocks = ctypes.create_string_buffer(image), (ctypes.c_uint32 * (len(image) // 2))()
     exchange = _Exchange(lambda wait: _exchange(machine, wait))
-    machine: _Machine = _Machine(exchange, ctypes.addressof(flash), ctypes.addressof(blocks), origin, len(image), riscv)
+    machine: _Machine = _Machine(
+        exchange, ctypes.addressof(flash), ctypes.addressof(blocks), origin, len(image), riscv
+    )
     _attach(engine, machine, ctypes.CDLL(settings["library"]))
     try:
         engine.emu_start(settings["entry"], 0xFFFF_FFFE)

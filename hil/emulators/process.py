@@ -48,7 +48,9 @@ def emulate(command: Sequence[str]) -> Iterator[Emulator]:
     script = [sys.executable, "-I", "-S", str(Path(__file__).with_name("guard.py")), *command]
     with (
         tempfile.TemporaryFile() as log,
-        subprocess.Popen(script, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=log, bufsize=0) as guard,
+        subprocess.Popen(
+            script, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=log, bufsize=0
+        ) as guard,
     ):
         assert guard.stdin and guard.stdout
         try:

@@ -127,7 +127,8 @@ def _rate(dataset: Dataset, quality: Quality) -> Iterator[Finding]:
 def _classes(dataset: Dataset, quality: Quality) -> Iterator[Finding]:
     if not quality.classes:
         yield Finding(
-            "There are no labels. To train, give --pattern, --label-column or --events, or use one folder for each gesture."
+            "There are no labels. To train, give --pattern, --label-column or --events, "
+            "or use one folder for each gesture."
         )
     once = [each.name for each in quality.classes if each.repetitions < 2]
     if once and not dataset.is_table:

@@ -52,7 +52,7 @@ class ClassSummary:
     seconds: float | None
     snr_db: float | None = None
     power_index: float | None = None
-    """The mean square over all channels, divided by that of rest."""
+    """Each channel's mean square over its own at rest, averaged over the channels."""
     channel_power_indices: tuple[float | None, ...] = ()
 
 
@@ -105,7 +105,9 @@ def _effort(
         each for each in map(_decibels, own.variance - noise.variance, noise.variance) if each is not None
     ]
     snr_db = float(np.mean(ratios)) if ratios else None
-    return snr_db, _ratio(power.sum(), resting.sum()), tuple(map(_ratio, power, resting))
+    indices = tuple(map(_ratio, power, resting))
+    known = [each for each in indices if each is not None]
+    return snr_db, float(np.mean(known)) if known else None, indices
 
 
 def _channels(
@@ -114,7 +116,7 @@ def _channels(
     gestures = [label for label in spectra.by_label if label not in (UNLABELLED, noise.label)]
     whole = spectra.pooled(list(spectra.by_label))
     active = spectra.pooled(gestures) if gestures else whole
-    # Hum stands out best at rest, where no EMG covers it.
+    # Faint hum shows only at rest, where no EMG covers it.
     quiet = whole if noise.label is None else spectra.by_label[noise.label]
     emg, motion = (
         spectra.band(active, EMG_BAND_HZ[0], EMG_BAND_HZ[1] + 1e-6),
@@ -131,7 +133,8 @@ def _channels(
     dead = (rms <= _DEAD_SHARE * np.median(rms)) | (flat == len(dataset.recordings))
     found = []
     for at, name in enumerate(dataset.channel_names):
-        hum_hz, hum = _hum(spectra, quiet, at)
+        hum_hz, hum = _hum(spectra, whole, at)
+        hum_hz, hum = (hum_hz, hum) if hum_hz else _hum(spectra, quiet, at)
         twin = next(
             (
                 other

@@ -1,5 +1,6 @@
 """The level of the signal when the muscles are at rest."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,12 +25,15 @@ class Noise:
 
 
 def measure_noise(dataset: Dataset, spectra: Spectra) -> Noise:
-    """From the rest class; else from the start of each file, if that is quiet; else from the quietest moments."""
+    """From the rest class; else from the start of each file, if that is quiet; else from the quietest moments.
+
+    Among classes that are only numbered, rest is the one that is far quieter than the others.
+    """
     powers = {label: each.variance for label, each in spectra.by_label.items() if label != UNLABELLED}
     quietest = _quietest(dataset)
     rest = next((label for label in sorted(powers) if is_rest(dataset.classes[label])), None)
     order = sorted(powers, key=lambda label: _typical(powers[label]))
-    if rest is None and len(order) > 1:
+    if rest is None and len(order) > 1 and re.search(r"\d", dataset.classes[order[0]]):
         lowest, next_lowest = (_typical(powers[label]) for label in order[:2])
         rest = order[0] if 2 * lowest < next_lowest and lowest < 6 * _typical(quietest) else None
     if rest is not None:

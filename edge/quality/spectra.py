@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from myoedge.arrays import Floats
+from myoedge.arrays import Floats, Numbers
 from myoedge.data.recording import UNLABELLED, Dataset
 from myoedge.data.runs import runs
 
@@ -64,7 +64,7 @@ def measure_spectra(dataset: Dataset, most_values: int) -> Spectra:
         )
     )
     length = min(max(round(dataset.rate_hz or _SEGMENT_WITHOUT_RATE), _SHORTEST_SEGMENT), usual)
-    segments = defaultdict(list)
+    segments: dict[int, list[Numbers]] = defaultdict(list)
     for samples, label in stretches:
         segments[label] += [
             samples[start : start + length] for start in range(0, len(samples) - length + 1, length)
@@ -86,5 +86,7 @@ def measure_spectra(dataset: Dataset, most_values: int) -> Spectra:
             by_label[label] = Spectrum(
                 len(chosen), variance / len(chosen), density / (len(chosen) * length * (window**2).sum())
             )
-    frequencies = np.arange(length // 2 + 1) * (dataset.rate_hz / length) if dataset.rate_hz else None
+    frequencies = (
+        np.arange(length // 2 + 1, dtype=np.float64) * dataset.rate_hz / length if dataset.rate_hz else None
+    )
     return Spectra(frequencies, by_label, covariance)

@@ -1,0 +1,1 @@
+"""The Raspberry Pi runtime: sensors in, decisions out."""

@@ -1,0 +1,1 @@
+"""The ways to run a model on live samples. All give the same decisions."""

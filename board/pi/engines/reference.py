@@ -1,0 +1,31 @@
+"""The Python reference, for a machine with no compiler."""
+
+import numpy as np
+
+from myoedge.arrays import Int16s
+from myoedge.board.pi.engines.base import Decided
+from myoedge.data.recording import Motion
+from myoedge.model import Model
+
+
+class ReferenceEngine:
+    description = "Python reference"
+
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        # Its loops are compiled on first use, which must not happen while samples arrive.
+        stage, frames = model.front.motion, model.geometry.window
+        motion = None
+        if stage:
+            units = stage.rate_hz, stage.counts_per_g, stage.counts_per_dps
+            motion = Motion(np.ones((1, stage.values), np.int16), np.zeros(1, np.int64), *units)
+        model.decide(np.zeros((frames, model.channels), np.int16), motion)
+        self._stream = model.start()
+
+    def reset(self) -> None:
+        self._stream = self._model.start()
+
+    def feed(self, counts: Int16s, motion: Motion | None) -> list[Decided]:
+        made = self._stream.feed(counts, motion)
+        columns = made.ends, made.labels, made.speed, made.scores, made.angles
+        return [Decided(*row) for row in zip(*(column.tolist() for column in columns), strict=True)]

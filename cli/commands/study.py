@@ -1,0 +1,91 @@
+"""``myoedge study``"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from myoedge.cli.console import print_json, print_notes, print_table, progress_bars
+from myoedge.cli.data_flags import DataFlags
+from myoedge.cli.flags import DataPaths, JsonFlag
+from myoedge.errors import CheckError, InputError
+from myoedge.study.names import built_in
+
+if TYPE_CHECKING:
+    from myoedge.study.results import Results
+
+_SHOWN = 12
+
+
+def command(
+    recipe: Annotated[
+        str, Argument(metavar="RECIPE", help=f"A TOML file, or one of: {', '.join(built_in())}.")
+    ],
+    data: DataPaths,
+    reading: DataFlags,
+    output: Annotated[
+        Path, Option("-o", "--output", metavar="DIR", help="For the report, and the work to resume from.")
+    ] = Path("study"),
+    quick: Annotated[bool, Option("--quick", help="Few people and folds, and small models.")] = False,
+    board: Annotated[
+        str, Option(metavar="NAME|off", help="The emulated board to measure costs on.")
+    ] = "emu-m4",
+    jobs: Annotated[int | None, Option(metavar="N", help="Processes; one for each core by default.")] = None,
+    dask: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler's cluster.")
+    ] = None,
+    json: JsonFlag = False,
+) -> None:
+    """Compare pipelines fairly, with each one's cost on a board. An interrupted study resumes."""
+    from myoedge.data.load import load
+    from myoedge.files import check_output
+    from myoedge.hil.costs import BoardMeter, emulated_board
+    from myoedge.study.plan import check_study
+    from myoedge.study.recipe import read_study, recipe_path
+    from myoedge.study.report.files import FILES, results_keys, write_report
+    from myoedge.study.runner import run_study
+
+    study = read_study(recipe).changed(reading.changes())
+    try:
+        check_study(study)
+    except InputError as error:
+        raise InputError(f"{recipe}: {error}") from error
+    meter = None if board.lower() == "off" else BoardMeter(emulated_board(board, "--board"))
+    for name in FILES:
+        check_output(output / name, inputs=[*data, recipe_path(recipe)])
+    with progress_bars() as progress:
+        dataset = load(data, study.base.data, progress=progress)
+        print_notes(dataset.notes)
+        results = run_study(
+            study,
+            dataset,
+            output / ".cache",
+            quick=quick,
+            meter=meter,
+            jobs=jobs,
+            dask=dask,
+            progress=progress,
+        )
+    page = write_report(results, output)
+    print_notes(results.notes)
+    print_notes(results.failures, "warning")
+    if json:
+        print_json({"report": str(page)} | results_keys(results))
+    else:
+        _print(results, page)
+    if not any(each.scored for each in results.comparisons):
+        raise CheckError("every candidate failed.\nMend the causes above, and run the study again.")
+
+
+def _print(results: "Results", page: Path) -> None:
+    from myoedge.study.report import tables
+
+    for verdict in results.comparisons:
+        protocols = dict.fromkeys(each.protocol for each in verdict.candidates)
+        print(f"{verdict.name} ({'; '.join(protocols)})")
+        for table in (tables.ranking(verdict), tables.or_rule(verdict)):
+            if table.rows:
+                print_table(table.rows[:_SHOWN], table.header)
+                print(f"and {len(table.rows) - _SHOWN} more\n" if len(table.rows) > _SHOWN else "")
+    marks = ", quick form" * results.quick + ", SIMULATED" * results.simulated
+    print(f"Wrote {page}, with CSV and JSON beside it{marks}.")

@@ -1,0 +1,1 @@
+"""Fair comparisons of pipelines: protocols, tuning, statistics and the report."""

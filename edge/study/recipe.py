@@ -1,0 +1,147 @@
+"""A study's recipe: what to compare, by which protocol, and what a paper found."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Literal
+
+from myoedge.errors import InputError, unknown
+from myoedge.files import PathLike
+from myoedge.recipe import Recipe
+from myoedge.schema import Setting, check_range, load_toml
+from myoedge.study.metrics import Metric
+from myoedge.study.names import built_in
+from myoedge.study.spaces import Tuning
+
+Kind = Literal["repetition", "k-fold", "subject", "condition", "shuffled"]
+
+_KINDS_WITH = {
+    "folds": ("k-fold", "subject", "condition", "shuffled"),
+    "test": ("repetition",),
+    "train_on": ("condition",),
+}
+
+
+@dataclass(frozen=True)
+class Protocol:
+    kind: Kind = "k-fold"
+    pooled: bool = False
+    """One model learns from everyone. Otherwise each person has their own."""
+    folds: int | None = None
+    """By default five, or as many as there are repetitions; for ``subject``, one for each person."""
+    test: tuple[str | int, ...] = ()
+    """The repetitions to test on. By default each is held out in turn."""
+    train_on: Mapping[str, str | int] = field(default_factory=dict)
+    """A tag and the value to train on. Of several tags, the first that varies in the data counts."""
+
+    def __post_init__(self) -> None:
+        check_range("protocol.folds", self.folds, 2, 1000)
+        for key, kinds in _KINDS_WITH.items():
+            if getattr(self, key) and self.kind not in kinds:
+                raise InputError(
+                    f"protocol.{key} means nothing when protocol.kind is {self.kind!r}.\n"
+                    f"Leave it out, or set kind to {' or '.join(kinds)}."
+                )
+        if self.kind == "condition" and not self.train_on:
+            raise InputError('protocol.train_on is missing.\nGive it as train_on = { orientation = "rest" }.')
+
+    @property
+    def shares_model(self) -> bool:
+        return self.pooled or self.kind == "subject"
+
+
+@dataclass(frozen=True)
+class Published:
+    """A paper's figures, and the marks by which its data set is known."""
+
+    figures: Mapping[str, float]
+    """The comparison's metric as a fraction, by candidate."""
+    subjects: int
+    channels: int
+    classes: tuple[str | int, ...] | int
+    """Classes that the data must have, or how many."""
+    rate_hz: float | None = None
+    frames: int | None = None
+    """The length of every recording."""
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Every combination of the levels in ``vary`` is a candidate."""
+
+    name: str
+    vary: Mapping[str, Setting]
+    set: Mapping[str, Setting] = field(default_factory=dict)
+    """Changes to the study's base for these candidates."""
+    protocol: Protocol | None = None
+    metric: Metric | None = None
+    published: Published | None = None
+
+
+@dataclass(frozen=True)
+class Quick:
+    """The limits of ``--quick``."""
+
+    subjects: int = 2
+    folds: int = 2
+    """How many of a protocol's folds are run."""
+    windows: int = 1000
+    """For training; they are taken evenly."""
+    trials: int = 4
+    trees: int = 30
+    epochs: int = 3
+    measured: int = 6
+    """Candidates whose cost is measured on the board, the best of each comparison first."""
+    skip: tuple[str, ...] = ()
+    """Comparisons to leave out."""
+
+    def __post_init__(self) -> None:
+        for key in ("subjects", "folds", "trials", "trees", "epochs"):
+            check_range(f"quick.{key}", getattr(self, key), 1, 5000)
+        check_range("quick.windows", self.windows, 50, 10**9)
+        check_range("quick.measured", self.measured, 0, 10**6)
+
+
+@dataclass(frozen=True)
+class Study:
+    comparison: tuple[Comparison, ...]
+    title: str = "Study"
+    about: str = ""
+    adapt: bool = False
+    """What does not suit the data is changed or left out, with a note. Otherwise it is refused."""
+    metric: Metric = "accuracy"
+    base: Recipe = field(default_factory=Recipe)
+    protocol: Protocol = field(default_factory=Protocol)
+    tuning: Tuning = field(default_factory=Tuning)
+    quick: Quick = field(default_factory=Quick)
+
+    def __post_init__(self) -> None:
+        names = [each.name for each in self.comparison]
+        if not names or len(set(names)) < len(names):
+            raise InputError(
+                "comparison is empty, or two have one name.\nGive each [[comparison]] a name of its own."
+            )
+        for name in self.quick.skip:
+            if name not in names:
+                raise unknown("comparison in quick.skip:", name, names)
+
+    def changed(self, changes: Mapping[str, object]) -> "Study":
+        """With keys of the base set. Data that are cut or trimmed in another way are no longer a paper's."""
+        as_published = set(changes) <= {"data.rate_hz", "data.pattern"}
+        comparisons = (each if as_published else replace(each, published=None) for each in self.comparison)
+        return replace(self, base=self.base.changed(changes), comparison=tuple(comparisons))
+
+
+def recipe_path(recipe: PathLike) -> Path:
+    """A TOML file, or the built-in recipe of that name."""
+    path, known = Path(recipe), built_in()
+    if path.is_file() or (str(recipe).lower() not in known and (path.suffix or len(path.parts) > 1)):
+        return path
+    if str(recipe).lower() not in known:
+        raise InputError(f"{unknown('study', str(recipe), known)} Or give a TOML file.")
+    return known[str(recipe).lower()]
+
+
+def read_study(recipe: PathLike) -> Study:
+    """The study in a TOML file, or a built-in one by name."""
+    return load_toml(Study, recipe_path(recipe))

@@ -1,0 +1,1 @@
+"""A study's results as HTML, CSV and JSON."""

@@ -1,0 +1,75 @@
+"""What a model costs on an emulated board, from a short replay."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from myoedge.board.catalogue.board import Board
+from myoedge.board.catalogue.load import find_board
+from myoedge.data.recording import Dataset
+from myoedge.data.select import contractions, cut
+from myoedge.errors import InputError, MyoedgeError
+from myoedge.firmware_gen.c.generate import footprint
+from myoedge.hil.replay import replay
+from myoedge.model import Model
+from myoedge.study.probe import Cost
+
+_STEPS = 4
+_MOST_CLASSES = 12
+
+
+def emulated_board(board: str | Board, flag: str) -> Board:
+    found = find_board(board)
+    if found.emulator is None:
+        raise InputError(
+            f"{flag} {found.name} is a real board, but every candidate must be built and run.\n"
+            "Name an emulated one with the same core; `myoedge boards` lists them."
+        )
+    return found
+
+
+def excerpt(model: Model, dataset: Dataset, steps: int = _STEPS) -> Dataset:
+    """A few decisions from the middle of the longest contraction of each class."""
+    longest = {
+        each.label: each for each in sorted(contractions(dataset), key=lambda each: each.stop - each.start)
+    }
+    frames, chosen = model.geometry.window + steps * model.geometry.step, list(longest.values())
+    pieces = []
+    for index in np.linspace(0, len(chosen) - 1, min(len(chosen), _MOST_CLASSES)).astype(int):
+        each = chosen[index]
+        start = max(each.start, (each.start + each.stop - frames) // 2)
+        pieces.append(cut(dataset.recordings[each.recording], start, min(each.stop, start + frames)))
+    return replace(dataset, recordings=tuple(pieces))
+
+
+@dataclass(frozen=True)
+class BoardMeter:
+    """A study's cost meter."""
+
+    target: Board
+
+    @property
+    def board(self) -> str:
+        return self.target.name
+
+    def __call__(self, model: Model, dataset: Dataset, run: bool) -> Cost:
+        size = footprint(model)
+        cost = Cost(size.flash_bytes, size.ram_bytes)
+        limits = ((size.flash_bytes, self.target.flash_bytes), (size.ram_bytes, self.target.ram_bytes))
+        if any(limit and needed > limit for needed, limit in limits):
+            return replace(cost, note=f"too large for {self.board}")
+        if not run:
+            return cost
+        try:
+            result = replay(model, excerpt(model, dataset), self.target)
+        except InputError as error:
+            return replace(cost, note=str(error).partition("\n")[0])
+        if not result.passed or result.cost is None:
+            raise MyoedgeError(f"on {self.board}, {'; '.join(result.failures)}")
+        slow = (result.compute_ms or 0) > model.geometry.step_ms and not model.front.is_table
+        return replace(
+            cost,
+            per_decision=result.cost.p99,
+            unit=result.cost.unit,
+            note=f"too slow for {self.board}" if slow else None,
+        )

@@ -5,7 +5,10 @@ from dataclasses import replace
 
 from myoedge.board.build.firmware import Edit
 from myoedge.board.catalogue.board import Board
+from myoedge.board.catalogue.load import find_board
+from myoedge.board.link.channel import TIMEOUT_S
 from myoedge.board.link.errors import LinkError
+from myoedge.board.link.lock import LOCK_WAIT_S
 from myoedge.data.recording import Dataset
 from myoedge.errors import unknown
 from myoedge.evaluation import data_for
@@ -32,6 +35,9 @@ def replay(
     realtime: bool = False,
     limits: Limits | None = None,
     edit: Edit | None = None,
+    baud: int | None = None,
+    timeout_s: float = TIMEOUT_S,
+    wait_s: float = LOCK_WAIT_S,
     progress: Progress = silent,
 ) -> Result:
     """A fault of the link or the device does not raise: the result has ``error``, and all that came before it.
@@ -42,24 +48,27 @@ def replay(
     if feed not in FEEDS:
         raise unknown("--feed", feed, FEEDS)
     dataset, limits = data_for(model, dataset), limits or Limits()
-    with contextlib.nullcontext(board) if isinstance(board, Rig) else hold(board, port) as rig:
-        if limits.baseline:
-            limits.baseline.require(rig.board.name)
-        result, session = _blank(model, dataset, rig), None
-        try:
-            with rig.connect(model, compiler, edit) as connection:
-                result = replace(result, image=connection.image)
-                session = Session(connection.device, rig.board, model, dataset, feed == "push")
-                session.replay(stages, realtime, progress)
-        except LinkError as error:
-            result = replace(result, error=str(error))
-    if session:
+    rig = board if isinstance(board, Rig) else None
+    entry = board.board if isinstance(board, Rig) else find_board(board)
+    if limits.baseline:
+        limits.baseline.require(entry.name)
+    result, session = _blank(model, dataset, entry, rig.port if rig else port), None
+    try:
+        with contextlib.ExitStack() as stack:
+            rig = rig or stack.enter_context(hold(entry, port, baud=baud, timeout_s=timeout_s, wait_s=wait_s))
+            result = _blank(model, dataset, entry, rig.port)
+            connection = stack.enter_context(rig.connect(model, compiler, edit))
+            result = replace(result, image=connection.image)
+            session = Session(connection.device, entry, model, dataset, feed == "push")
+            session.replay(stages, realtime, progress)
+    except LinkError as error:
+        result = replace(result, error=str(error))
+    if session and rig:
         result = with_figures(result, session, rig.baud, realtime)
     return replace(result, checks=judge(result, limits))
 
 
-def _blank(model: Model, dataset: Dataset, rig: Rig) -> Result:
-    emulated = "host" if rig.board.emulator == "native" else "emulator"
-    source = emulated if rig.port is None or (rig.board.emulator and emulated == "emulator") else "port"
+def _blank(model: Model, dataset: Dataset, board: Board, port: str | None) -> Result:
+    source = {None: "port", "native": "port" if port else "host"}.get(board.emulator, "emulator")
     expected = sum(len(model.geometry.ends(len(each.samples))) for each in dataset.recordings)
-    return Result(rig.board.name, source, model.fingerprint, expected, simulated=dataset.simulated)
+    return Result(board.name, source, model.fingerprint, expected, port, simulated=dataset.simulated)

@@ -71,6 +71,7 @@ class Result:
     """emulator, host or port: what the figures come from."""
     fingerprint: int
     expected_decisions: int
+    port: str | None = None
     checks: tuple[Check, ...] = ()
     error: str | None = None
     """A fault of the link or the device, which says nothing of the model."""

@@ -11,7 +11,8 @@ from myoedge.board.catalogue.load import find_board
 from myoedge.board.link.channel import TIMEOUT_S, Channel
 from myoedge.board.link.device import Device
 from myoedge.board.link.errors import LinkError
-from myoedge.board.link.wire import LOCK_WAIT_S, lock_port, open_wire
+from myoedge.board.link.lock import LOCK_WAIT_S, lock_port
+from myoedge.board.link.wire import open_wire
 from myoedge.errors import InputError
 from myoedge.hil.emulators.process import emulate, emulator_command
 from myoedge.model import Model

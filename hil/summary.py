@@ -1,7 +1,7 @@
 """Results as table rows, JSON keys and CSV."""
 
 import dataclasses
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from myoedge.board.link.protocol import STAGES
@@ -9,13 +9,20 @@ from myoedge.files import csv_text
 from myoedge.hil.meter import Cost
 from myoedge.hil.result import Result
 
-SOURCES = {"emulator": "emulated", "host": "this machine", "port": "on a port"}
+_SOURCES = {"emulator": "emulated", "host": "this machine"}
 
 
 def table_rows(results: Sequence[Result]) -> list[list[str]]:
     """A row for each figure that any board has, and a column for each board."""
     rows = [[title, *(cell(result) or "-" for result in results)] for title, cell in _ROWS]
     return [row for row in rows if set(row[1:]) != {"-"}]
+
+
+def board_table(results: Sequence[Result]) -> tuple[list[Sequence[str]], Sequence[str]]:
+    """A short row for each board, and the header. A tilde marks an estimate."""
+    columns = [[title, *(cell(result) or "-" for result in results)] for title, cell in _COLUMNS]
+    header, *rows = zip(*(column for column in columns if set(column[1:]) != {"-"}), strict=True)
+    return [*rows], header
 
 
 def json_keys(results: Sequence[Result]) -> dict[str, object]:
@@ -58,9 +65,9 @@ def _keys(result: Result) -> dict[str, object]:
         return dataclasses.asdict(value) if dataclasses.is_dataclass(type(value)) else value
 
     names = (
-        "passed", "board", "source", "decisions", "expected_decisions", "mismatches", "first_mismatch", "self_test",
-        "accuracy", "flash_bytes", "ram_bytes", "state_bytes", "stack_bytes", "feed", "cost", "compute_ms",
-        "delay_ms", "estimated", "link", "deadlines", "onsets", "simulated", "error", "failures",
+        "passed", "board", "source", "port", "decisions", "expected_decisions", "mismatches", "first_mismatch",
+        "self_test", "accuracy", "flash_bytes", "ram_bytes", "state_bytes", "stack_bytes", "feed", "cost",
+        "compute_ms", "delay_ms", "estimated", "link", "deadlines", "onsets", "simulated", "error", "failures",
     )  # fmt: skip
     image = result.image
     return {name: plain(getattr(result, name)) for name in names} | {
@@ -78,6 +85,25 @@ def _spread(cost: Cost | None) -> str | None:
 
 def _guess(result: Result, name: str) -> str:
     return ", estimated" * (name in result.estimated)
+
+
+def _board(result: Result) -> str:
+    facts = _SOURCES.get(result.source), result.port, result.image.compiler if result.image else None
+    return f"{result.board} ({', '.join(filter(None, facts)) or 'not reached'})"
+
+
+def _verdict(result: Result) -> str:
+    return "PASS" if result.passed else "DEVICE FAULT" if result.error else "FAIL"
+
+
+def _brief(name: str, form: str, *path: str) -> Callable[[Result], str | None]:
+    def cell(result: Result) -> str | None:
+        value = getattr(result, name)
+        for part in path:
+            value = value.get(part) if isinstance(value, Mapping) else getattr(value, part, None)
+        return None if value is None else "~" * (name in result.estimated) + form.format(value)
+
+    return cell
 
 
 def _decisions(result: Result) -> str:
@@ -126,8 +152,8 @@ def _stage(name: str) -> Callable[[Result], str | None]:
 
 
 _ROWS: tuple[tuple[str, Callable[[Result], str | None]], ...] = (
-    ("Board", lambda r: f"{r.board} ({SOURCES[r.source]}{f', {r.image.compiler}' if r.image else ''})"),
-    ("Verdict", lambda r: "PASS" if r.passed else "NO VERDICT: device fault" if r.error else "FAIL"),
+    ("Board", _board),
+    ("Verdict", _verdict),
     ("Decisions", _decisions),
     ("Mismatches", lambda r: f"{r.mismatches:,}" if r.decisions else None),
     ("Accuracy", _accuracy),
@@ -146,4 +172,22 @@ _ROWS: tuple[tuple[str, Callable[[Result], str | None]], ...] = (
         lambda r: None if r.flash_bytes is None else f"{r.flash_bytes:,} bytes{_guess(r, 'flash_bytes')}",
     ),
     ("RAM", _ram),
+)
+
+_COLUMNS: tuple[tuple[str, Callable[[Result], str | None]], ...] = (
+    ("Board", lambda r: f"{r.board} {r.port or ''}".strip()),
+    ("Verdict", _verdict),
+    ("Decisions", _decisions),
+    ("Mismatches", lambda r: f"{r.mismatches:,}" if r.decisions else None),
+    (
+        "Accuracy",
+        lambda r: f"{100 * r.score.accuracy:.1f} %{' SIMULATED' * r.simulated}" if r.score else None,
+    ),
+    *((part, _brief("cost", "{:,}", part)) for part in ("p50", "p99", "max")),
+    *((name, _brief("stage_costs", "{:,}", name, "p50")) for name in STAGES),
+    ("Unit", lambda r: f"{r.cost.unit}{', emulated' * (r.source == 'emulator')}" if r.cost else None),
+    ("Delay", _brief("delay_ms", "{:.1f} ms")),
+    ("Missed", _brief("deadlines", "{:,}", "missed")),
+    ("Flash", _brief("flash_bytes", "{:,}")),
+    ("RAM", _brief("ram_bytes", "{:,}")),
 )

@@ -27,7 +27,8 @@ static struct {
     myoedge_result_t *first; /* the steps that the last FEED completed */
     uint8_t completed;
     uint16_t sequence;       /* of the last START or FEED */
-    bool started;
+    uint16_t test_sequence;
+    bool started, tested, passed;
 } myoedge_link;
 
 static void myoedge_reply(uint8_t status)
@@ -58,12 +59,17 @@ static void myoedge_on_hello(void)
     myoedge_put32(MYOEDGE_LINK_MODEL_FLASH_BYTES);
 }
 
-static void myoedge_on_self_test(void)
+/* It can take long enough for repeats to queue up, so they get the answer that is kept. */
+static void myoedge_on_self_test(uint16_t sequence)
 {
-    bool passed = MYOEDGE_MODEL(self_test_in)(&myoedge_state);
-    myoedge_link.started = false;
+    if (!myoedge_link.tested || sequence != myoedge_link.test_sequence) {
+        myoedge_link.passed = MYOEDGE_MODEL(self_test_in)(&myoedge_state);
+        myoedge_link.test_sequence = sequence;
+        myoedge_link.tested = true;
+        myoedge_link.started = false;
+    }
     myoedge_reply(MYOEDGE_OK);
-    myoedge_put8(passed);
+    myoedge_put8(myoedge_link.passed);
 }
 
 static void myoedge_on_start(uint16_t sequence, uint8_t mode, bool push)
@@ -77,6 +83,7 @@ static void myoedge_on_start(uint16_t sequence, uint8_t mode, bool push)
     myoedge_link.started = true;
     myoedge_link.completed = 0;
     myoedge_reply(MYOEDGE_OK);
+    myoedge_put32(MYOEDGE_MODEL_CONSTANT(FINGERPRINT));
     myoedge_put32(call_overhead);
     myoedge_put32(stage_overhead);
 }
@@ -130,7 +137,7 @@ static void myoedge_on_request(const uint8_t *body, uint16_t length)
 {
     uint16_t sequence = (uint16_t)((uint16_t)body[2] << 8 | body[1]);
     if (body[0] == MYOEDGE_HELLO) myoedge_on_hello();
-    else if (body[0] == MYOEDGE_SELF_TEST) myoedge_on_self_test();
+    else if (body[0] == MYOEDGE_SELF_TEST) myoedge_on_self_test(sequence);
     else if (body[0] == MYOEDGE_START && length >= 5 && body[3] < MYOEDGE_MODES)
         myoedge_on_start(sequence, body[3], body[4] != 0);
     else if (body[0] != MYOEDGE_FEED) myoedge_reply(MYOEDGE_REFUSED);

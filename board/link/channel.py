@@ -3,6 +3,7 @@
 import secrets
 import struct
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from myoedge.board.link.errors import LinkError
@@ -11,8 +12,9 @@ from myoedge.board.link.protocol import REPLY, Command, Status
 from myoedge.board.link.wire import Wire
 
 TIMEOUT_S = 10.0
-_LONGEST_RETRY_S = 1.0
-_QUICK_RETRIES = 8
+_FIRST_RETRY_S = 0.25
+_QUICK_RETRIES = 16
+"""A damaged packet is repeated at once, this many times. Boot chatter must not start a flood."""
 
 
 @dataclass
@@ -24,11 +26,22 @@ class Traffic:
     """Times that a recording had to be sent again from its start."""
 
 
+@dataclass
+class _Heard:
+    """What came while one request waited."""
+
+    tail: bytes = b""
+    damaged: int = 0
+    echoed: bool = False
+
+
 class Channel:
     """A repeat is harmless, as the device knows a request by its sequence number."""
 
-    def __init__(self, wire: Wire, timeout_s: float = TIMEOUT_S, retry_s: float = 0.25) -> None:
-        self._wire, self._timeout_s, self._retry_s = wire, timeout_s, retry_s
+    def __init__(
+        self, wire: Wire, timeout_s: float = TIMEOUT_S, clock: Callable[[], float] = time.monotonic
+    ) -> None:
+        self._wire, self._timeout_s, self.clock = wire, timeout_s, clock
         self._decoder = Decoder()
         self._sequence = secrets.randbelow(1 << 16)  # A reply left over from another job will not match.
         self._round_trip_s = 0.0
@@ -40,53 +53,55 @@ class Channel:
         self._sequence = (self._sequence + 1) % (1 << 16)
         body = struct.pack("<BH", command, self._sequence) + payload
         expected = struct.pack("<BH", command | REPLY, self._sequence)
-        began = now = due = time.monotonic()
-        patience = max(self._retry_s, 4 * self._round_trip_s)
-        attempts, heard, damaged = 0, b"", 0
+        began = now = due = self.clock()
+        patience_s = max(_FIRST_RETRY_S, 2 * self._round_trip_s)
+        attempts, heard = 0, _Heard()
         while now < began + self._timeout_s:
             if now >= due:
-                self._send(body, attempts)
+                self._send(body, repeat=attempts > 0)
                 attempts += 1
-                sent = time.monotonic()
-                due = sent + min(patience * 1.5 ** min(attempts - 1, 20), max(patience, _LONGEST_RETRY_S))
+                due = self.clock() + min(patience_s, self._timeout_s / 4)
             data = self._wire.read(min(due, began + self._timeout_s) - now)
-            now = time.monotonic()
+            now = self.clock()
+            if now >= due:  # The gaps grow, as a bootloader hands over only after a silence.
+                patience_s = min(2 * patience_s, self._timeout_s)
             self.traffic.received_bytes += len(data)
-            heard = (heard + data)[-60:]
+            heard.tail = (heard.tail + data)[-60:]
             for reply in self._decoder.feed(data):
                 if reply and len(reply) > 3 and reply.startswith(expected):
-                    self._answered, self._round_trip_s = True, now - sent
+                    self._round_trip_s = (now - began) * self._answered  # The first includes booting.
+                    self._answered = True
                     return reply[3], reply[4:]
-                if reply == body:
-                    raise LinkError(
-                        "the port echoes what is sent to it.\nCheck --port, and that RX is not wired to TX."
-                    )
-                if reply is None or reply[3:4] == bytes([Status.DAMAGED]):
-                    damaged += 1
+                heard.echoed |= reply == body
+                if reply is None or (reply[0] == REPLY and reply[3:4] == bytes([Status.DAMAGED])):
+                    heard.damaged += 1
                     due = now if attempts < _QUICK_RETRIES else due
-        raise LinkError(self._explain(heard, damaged))
+        raise LinkError(self._explain(heard))
 
-    def _send(self, body: bytes, attempts: int) -> None:
+    def _send(self, body: bytes, repeat: bool) -> None:
         packet = encode(body)
         self._wire.write(packet)
         self.traffic.sent_bytes += len(packet)
-        self.traffic.retries += bool(attempts and self._answered)
+        self.traffic.retries += repeat and self._answered
 
-    def _explain(self, heard: bytes, damaged: int) -> str:
+    def _explain(self, heard: _Heard) -> str:
         seconds = f"{self._timeout_s:g} s"
-        if self._answered and damaged > 2:
+        if self._answered and heard.damaged > 2:
             return (
                 f"nothing got through whole for {seconds}: the link is too noisy.\n"
                 "Check the cable, or lower the baud rate."
             )
         if self._answered:
+            said = f" Its last bytes were {heard.tail!r}." if heard.tail.isascii() and heard.tail else ""
             return (
-                f"the device stopped answering for {seconds}: it has hung or crashed.\n"
+                f"the device stopped answering for {seconds}: it has hung or crashed.{said}\n"
                 "Check its power and its free RAM. For a very slow model, raise --timeout."
             )
-        if heard:
+        if heard.echoed:
+            return "the port only echoes what is sent to it.\nCheck --port, and that RX is not wired to TX."
+        if heard.tail:
             return (
-                f"the device does not speak the link protocol: it sent {heard!r}.\n"
+                f"the device does not speak the link protocol: it sent {heard.tail!r}.\n"
                 "Load the link firmware with `myoedge flash`, and check --baud."
             )
         return (

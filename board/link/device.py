@@ -25,7 +25,7 @@ from myoedge.board.link.protocol import (
 
 MAX_RESTARTS = 5
 """Of one recording."""
-_BRISK_S = 0.05
+_BRISK_S = 0.2
 """Requests carry more and more steps while they take less than this."""
 
 
@@ -114,9 +114,11 @@ class Device:
 
     def _start(self, run: Run, mode: Mode, push: bool) -> None:
         _, reply = self._ask(Command.START, bytes([mode, push]))
-        if len(reply) < 8:
+        if len(reply) < 12:
             raise malformed("reply to START")
-        call, stage = struct.unpack_from("<II", reply)
+        fingerprint, call, stage = struct.unpack_from("<III", reply)
+        if fingerprint != self.hello.fingerprint:
+            raise StreamLostError("the device has been loaded again.")
         run.overheads = call / OVERHEAD_SPANS, stage / OVERHEAD_SPANS
 
     def _feed(
@@ -127,14 +129,14 @@ class Device:
         period_s: float | None,
         on_steps: Callable[[int], None],
     ) -> None:
-        began, alone = time.monotonic(), period_s is not None or mode is Mode.TRACE
+        began, alone = self.channel.clock(), period_s is not None or mode is Mode.TRACE
         while (done := len(run.traces)) < len(steps):
             batch = steps[done : done + (1 if alone else self._batch)]
             if period_s is not None:
-                time.sleep(max(0, began + (done + 1) * period_s - time.monotonic()))
-            sent = time.monotonic()
+                time.sleep(max(0, began + (done + 1) * period_s - self.channel.clock()))
+            sent = self.channel.clock()
             trace, results = self._send(b"".join(batch), run.result_type.itemsize)
-            now = time.monotonic()
+            now = self.channel.clock()
             if len(results) != len(batch) * run.result_type.itemsize:
                 raise malformed("number of results")
             run.data += results

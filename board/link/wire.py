@@ -1,23 +1,25 @@
-"""A serial port by any pyserial URL, held by one job at a time."""
+"""A serial port by any pyserial URL."""
 
 import contextlib
-import hashlib
+import errno
 import io
 import os
 import select
-import tempfile
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Protocol
+from urllib.parse import urlsplit
 
-import filelock
 import serial
 
 from myoedge.board.link.errors import LinkError
 from myoedge.errors import InputError
 
-LOCK_WAIT_S = 600.0
 _POLL_S = 0.01
+_CURES = {
+    errno.EACCES: "Join the group that owns the port (often dialout), and log in again.",
+    errno.EAGAIN: "Another program has it: close the serial monitor.",
+    errno.EBUSY: "Another program has it: close the serial monitor.",
+}
 
 
 class Wire(Protocol):
@@ -62,21 +64,16 @@ class SerialWire:
 @contextlib.contextmanager
 def open_wire(url: str, baud: int, timeout_s: float) -> Iterator[Wire]:
     try:
-        port = serial.serial_for_url(url, baudrate=baud, timeout=_POLL_S, do_not_open=True)
-        if not url.lower().startswith("rfc2217:"):  # which has no time-out for writing
-            port.write_timeout = timeout_s
+        port = _unopened(url, baud, timeout_s)
         port.open()
     except (ValueError, TypeError, KeyError) as error:
         raise InputError(
-            f"cannot use the port {url!r}: {error}.\nGive a device such as /dev/ttyACM0 or COM3, or socket://HOST:PORT."
+            f"cannot use the port {url!r}: {error}.\n"
+            "Give a device such as /dev/ttyACM0 or COM3, or socket://HOST:PORT."
         ) from error
     except OSError as error:
         cause = os.strerror(error.errno) if error.errno else str(error).rpartition(f"{url}: ")[2]
-        cure = (
-            "Join the dialout group."
-            if "denied" in cause
-            else "Check --port, and that the device is connected."
-        )
+        cure = _CURES.get(error.errno or 0, "Check --port, and that the device is connected.")
         raise LinkError(f"cannot open {url}: {cause}.\n{cure}") from error
     try:
         yield SerialWire(port)
@@ -85,33 +82,12 @@ def open_wire(url: str, baud: int, timeout_s: float) -> Iterator[Wire]:
             port.close()
 
 
-@contextlib.contextmanager
-def lock_port(url: str, wait_s: float = LOCK_WAIT_S) -> Iterator[None]:
-    """Wait until no other job on this machine has the port. The lock ends with its process, however that ends."""
-    name = (
-        url.partition("?")[0].lower()
-        if "://" in url
-        else os.path.realpath(url)
-        if os.name == "posix"
-        else url.upper()
-    )
-    folder = Path(
-        os.environ.get("MYOEDGE_LOCKS") or ("/tmp" if Path("/tmp").is_dir() else tempfile.gettempdir())
-    )
-    path = folder / f"myoedge-port-{hashlib.sha256(os.fsencode(name)).hexdigest()[:16]}.lock"
-    lock = filelock.FileLock(path, timeout=wait_s, mode=0o666)
-    try:
-        lock.acquire()
-    except filelock.Timeout as error:
-        raise LinkError(
-            f"another job still has {url} after {wait_s:g} s.\nLet it finish, or wait longer."
-        ) from error
-    except OSError as error:
-        raise LinkError(
-            f"cannot lock {url} with {path}: {error.strerror}.\n"
-            "Set MYOEDGE_LOCKS to a folder that all jobs can write to."
-        ) from error
-    try:
-        yield
-    finally:
-        lock.release()
+def _unopened(url: str, baud: int, timeout_s: float) -> serial.SerialBase:
+    parts = urlsplit(url)
+    if not url or (parts.scheme in ("socket", "rfc2217") and not (parts.hostname and parts.port)):
+        raise ValueError("it is incomplete")
+    port = serial.serial_for_url(url, baudrate=baud, timeout=_POLL_S, do_not_open=True)
+    port.exclusive = True  # Against jobs in other containers, which do not see the lock file.
+    if parts.scheme != "rfc2217":  # which has no time-out for writing
+        port.write_timeout = timeout_s
+    return port

@@ -1,7 +1,5 @@
 """``myoedge hil``"""
 
-from pathlib import Path
-
 import typer
 
 from myoedge.cli.console import print_json, print_notes, print_table, progress_bars
@@ -23,26 +21,28 @@ def command(
 ) -> None:
     """Replay recordings through a board, and check every decision against the reference."""
     from myoedge.files import check_output
-    from myoedge.hil.lineup import line_up
+    from myoedge.hil.lineup import line_up, prepare
     from myoedge.hil.outputs import write_outputs
     from myoedge.hil.replay import replay
-    from myoedge.hil.rig import hold
-    from myoedge.hil.summary import json_keys, table_rows
+    from myoedge.hil.summary import board_table, json_keys, table_rows
 
-    lineup, limits = line_up(boards.board or (), boards.port or ()), gate.limits()
+    places, limits = line_up(boards.board or (), boards.port or (), boards.compiler), gate.limits()
     for path in filter(None, vars(outputs).values()):
-        check_output(Path(path), [model, *data, gate.baseline])
-    results = []
+        check_output(path, [model, *data, gate.baseline])
+    options = {"baud": boards.baud, "timeout_s": boards.timeout, "wait_s": boards.wait, **vars(timing)}
     with progress_bars() as progress:
         loaded, dataset = model_and_data(model, data, reading, progress)
-        for board, port in lineup:
-            with hold(board, port, baud=boards.baud, timeout_s=boards.timeout, wait_s=boards.wait) as rig:
-                options = {"compiler": boards.compiler, **vars(timing)}
-                results.append(replay(loaded, dataset, rig, limits=limits, progress=progress, **options))
+        prepare(loaded, places, limits, progress)
+        results = [
+            replay(loaded, dataset, **vars(place), limits=limits, progress=progress, **options)
+            for place in places
+        ]
     if json:
         print_json(json_keys(results))
-    else:
+    elif len(results) == 1:
         print_table(table_rows(results))
+    else:
+        print_table(*board_table(results))
     for result in results:
         print_notes(f"{result.board}: {note}" for note in result.notes)
         print_notes((f"{result.board}: {failure}" for failure in result.failures), "error")

@@ -48,7 +48,7 @@ def confusion_figure(confusion: Numbers, classes: Sequence[str]) -> Figure:
     """(true, decided) counts, shown as percentages of each true class."""
     count = len(classes)
     shares = 100 * confusion / np.maximum(confusion.sum(axis=1, keepdims=True), 1)
-    side_in = min(PAGE_WIDTH_IN, 2.2 + 0.36 * count)
+    side_in = min(PAGE_WIDTH_IN, 2.1 + 0.3 * count)
     figure = new_figure(side_in, side_in)
     axes = tidy(figure.add_subplot(), "Decided (% of the true class)", "True")
     axes.imshow(shares, cmap="Blues", vmin=0, vmax=100)

@@ -5,6 +5,7 @@ It imports the standard library alone, so that it starts at once.
 """
 
 import contextlib
+import ctypes
 import os
 import signal
 import socket
@@ -12,11 +13,18 @@ import subprocess
 import sys
 import threading
 
+_PR_SET_PDEATHSIG = 1
+
+
+def _die_with_guard() -> None:
+    ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, int(signal.SIGKILL))
+
 
 def main(command: list[str]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the harness.
     try:
-        emulator = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+        tie = _die_with_guard if sys.platform == "linux" else None
+        emulator = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, preexec_fn=tie)
     except OSError as error:
         sys.exit(f"cannot run {command[0]}: {error.strerror}")
     assert emulator.stdin and emulator.stdout

@@ -7,6 +7,8 @@ import ctypes
 import json
 import os
 import sys
+import threading
+import time
 from pathlib import Path
 from typing import Any
 
@@ -63,7 +65,15 @@ def _attach(engine: Any, machine: _Machine, library: ctypes.CDLL) -> None:
         sys.exit("unicorn refused the board's peripherals")
 
 
+def _end_with(parent: int) -> None:
+    """Firmware in an endless loop never reads the end of its input."""
+    while os.getppid() == parent:
+        time.sleep(0.5)
+    os._exit(1)
+
+
 def main(settings: dict[str, Any]) -> None:
+    threading.Thread(target=_end_with, args=(os.getppid(),), daemon=True).start()
     image = Path(settings["image"]).read_bytes()
     image += bytes(-len(image) % _PAGE)
     riscv = settings["cpu"] is None

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from myoedge.hil.report.plots import cost_figure, excerpt, signal_figure
 from myoedge.hil.result import Result
-from myoedge.hil.summary import table_rows
+from myoedge.hil.summary import board_table, table_rows
 from myoedge.model import Model
 from myoedge.report.page import render_page
 from myoedge.report.plots import confusion_figure
@@ -30,7 +30,12 @@ def report_html(model: Model, results: Sequence[Result]) -> str:
         drawn = any(_is_exact(section.result) for section in sections) and _is_exact(result)
         sections.append(_section(model, result, with_decisions=not drawn))
     title = f"Replay on {', '.join(result.board for result in results)}"
-    values = {"model": model, "sections": sections, "rows": table_rows(results)}
+    values = {
+        "model": model,
+        "sections": sections,
+        "boards": board_table(results),
+        "rows": table_rows(results),
+    }
     return render_page("myoedge.hil.report", "replay.html.j2", title, **values)
 
 

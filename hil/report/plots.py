@@ -17,6 +17,7 @@ from myoedge.report.plots import ACCENT, INK, MUTED, WRONG, class_colours, new_f
 _SHOWN_DECISIONS = 1500
 _SHOWN_CHANNELS = 8
 _COLUMNS = 1400
+_BARS = 40
 _LEGEND_CLASSES = 20
 
 
@@ -80,22 +81,31 @@ def _draw_labels(axes: Axes, truth: Int16s, labels: Int16s, classes: Sequence[st
     axes.set_yticks([0, 1], ["True", "Device"])
     shown = [n for n in np.union1d(truth, labels) if n >= 0][:_LEGEND_CLASSES]
     handles, names = [Patch(color=colours[n]) for n in shown], [f" {plain(classes[n])}" for n in shown]
+    columns = max(1, 130 // (8 + max(map(len, names), default=0)))
     axes.figure.legend(
-        handles, names, loc="outside lower center", ncols=7, frameon=False, fontsize=8.5, handletextpad=0.2
+        handles,
+        names,
+        loc="outside lower center",
+        ncols=columns,
+        frameon=False,
+        fontsize=8.5,
+        handletextpad=0.2,
     )
 
 
 def cost_figure(costs: Floats, cost: Cost) -> Figure:
-    figure = new_figure(5.0, 3.4)
+    figure = new_figure(4.2, 3.4)
     axes = tidy(figure.add_subplot(), f"{cost.unit.capitalize()} for a decision", "Decisions")
     # One interrupted decision would squeeze all the others into a single bar.
     top = min(cost.max, 2 * cost.p99)
-    margin = 0 if top > costs.min() else max(1, 0.01 * top)
-    axes.hist(np.minimum(costs, top), bins=41, range=(costs.min() - margin, top + margin), color=ACCENT)
+    grain = 0.01 if cost.unit == "microseconds" else 1  # Bars of whole grains hold equally many values.
+    width = grain * np.ceil((top - costs.min() + grain) / grain / _BARS)
+    edges = costs.min() - grain / 2 + width * (np.arange(_BARS + 3) - 1)
+    axes.hist(np.minimum(costs, top), bins=edges.tolist(), color=ACCENT)
     for name, value, style in ("p50", cost.p50, "-"), ("p99", cost.p99, "--"):
         axes.axvline(value, color=INK, linestyle=style, linewidth=1, label=f"{name} {value:,}")
     axes.plot([], [], " ", label=f"max {cost.max:,}")
     axes.legend(frameon=False, fontsize=8.5)
-    axes.xaxis.set_major_locator(MaxNLocator(5))
+    axes.xaxis.set_major_locator(MaxNLocator(4, integer=grain == 1))
     axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.8g}"))
     return figure

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from myoedge.arrays import Int16s, Int32s, Int64s
+from myoedge.calibration.baseline import Baseline
 from myoedge.classifiers.base import Classifier, Inputs, Yardstick
 from myoedge.control.stage import Control, majority
 from myoedge.data.options import DataOptions
@@ -68,6 +69,7 @@ class Model:
     selected: tuple[int, ...] = ()
     """Which of the recipe's features were kept, where not all were."""
     simulated: bool = False
+    baseline: Baseline | None = None
     report: TrainingReport = TrainingReport()
 
     @property
@@ -146,7 +148,9 @@ class Stream:
         scores = np.zeros((0, len(model.classes)), np.int32)
         if due:
             scores = model.classifier.scores(Inputs(features, readings.recent, readings.recent_ends))
-        power = effort.power(window_squares(readings, model.geometry)) if effort else np.zeros(due, np.int64)
+        power = np.zeros(due, np.int64)
+        if effort:
+            power = effort.power(window_squares(readings, model.geometry).sum(axis=1))
         steered = model.steer(scores.argmax(axis=1).astype(np.int16), scores, power, readings.angles)
         ballots = np.concatenate([self._ballots, steered])
         labels = majority(ballots, model.control.vote)[len(self._ballots) :]

@@ -17,21 +17,20 @@ from myoedge.control.stage import (
     Effort,
     Rejection,
 )
+from myoedge.data.activity import is_rest
 from myoedge.errors import unknown
 
-_REST_NAMES = ("rest", "resting", "neutral", "relax", "relaxed", "idle", "nomotion", "nomovement", "none")
 _FULL_SPEED_PERCENTILE = 90
 
 
 def find_rest(classes: Sequence[str], powers: Sequence[float], named: str | None = None) -> int | None:
     """The class that is named as rest, else one with under half the power of any other."""
-    plain = ["".join(filter(str.isalnum, name.lower())) for name in classes]
     if named is not None:
         if named not in classes:
             raise unknown("class for control.rest:", named, classes)
         return list(classes).index(named)
-    for index, name in enumerate(plain):
-        if name in _REST_NAMES:
+    for index, name in enumerate(classes):
+        if is_rest(name):
             return index
     order = np.argsort(powers)
     return int(order[0]) if len(order) > 1 and 2 * powers[order[0]] < powers[order[1]] else None

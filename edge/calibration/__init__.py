@@ -1,0 +1,1 @@
+"""Re-aligning a trained model after the electrodes have moved."""

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from myoedge.lazy import resolve
 
 if TYPE_CHECKING:
+    from myoedge.calibration.calibrate import calibrate
     from myoedge.data.arrays import from_arrays
     from myoedge.data.load import load
     from myoedge.data.recording import Dataset, Recording
@@ -25,11 +26,12 @@ if TYPE_CHECKING:
 
 __all__ = [
     "CheckError", "Dataset", "InputError", "MissingToolError", "Model", "MyoedgeError", "Recipe", "Recording",
-    "evaluate", "export", "from_arrays", "load", "load_model", "predict", "read_recipe", "replay", "save_model",
-    "select", "simulate", "train",
+    "calibrate", "evaluate", "export", "from_arrays", "load", "load_model", "predict", "read_recipe", "replay",
+    "save_model", "select", "simulate", "train",
 ]  # fmt: skip
 
 _HOMES = {
+    "calibration.calibrate": ("calibrate",),
     "data.arrays": ("from_arrays",),
     "data.load": ("load",),
     "data.recording": ("Dataset", "Recording"),

@@ -52,14 +52,21 @@ def from_plain(cls: type[T], plain: object, key: str = "", kinds: Callable[[str]
 
 
 def read_toml(path: PathLike) -> dict[str, object]:
-    """A TOML file in UTF-8, or in UTF-16 with a byte-order mark."""
+    """A TOML file in UTF-8, in marked UTF-16, or in a code page that only its comments need."""
     try:
         with Path(path).open("rb") as stream:
             raw = stream.read(MAX_TOML_BYTES + 1)
         if len(raw) > MAX_TOML_BYTES:
             raise InputError(f"{path} is larger than 1 MiB, so it is no settings file.\nCheck the path.")
         wide = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-        text = raw.decode("utf-16" if wide else "utf-8-sig")
+        try:
+            text = raw.decode("utf-16" if wide else "utf-8-sig")
+        except UnicodeDecodeError:  # The code page is unknown, so it will do only where it cannot matter.
+            text = raw.decode("cp1252")
+            if tomllib.loads(text) != tomllib.loads(
+                raw.decode("latin-1").encode("ascii", "replace").decode()
+            ):
+                raise
         return tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}.\nCheck the path.") from error

@@ -7,6 +7,8 @@ import numpy as np
 
 from myoedge.arrays import Int16s
 from myoedge.augment import with_turned_copies
+from myoedge.calibration.baseline import fit_baseline
+from myoedge.classifiers import lda
 from myoedge.classifiers.base import Fitted, Inputs, Task
 from myoedge.classifiers.table import method
 from myoedge.control.plan import plan_control
@@ -20,6 +22,7 @@ from myoedge.pipeline.front import FrontEnd
 from myoedge.pipeline.scaling import Scaler, fit_scaler
 from myoedge.progress import Progress, silent
 from myoedge.recipe import Recipe, read_recipe
+from myoedge.schema import from_plain
 from myoedge.windows import Windows, extract, plan_front
 
 _QUIET_WINDOWS = 200
@@ -45,13 +48,18 @@ def train(
         )
     windows = extract(plan_front(dataset, recipe), dataset, progress)
     _check_classes(windows)
-    model = fit_model(windows, recipe, estimator, progress)
+    model = fit_model(windows, recipe, estimator, progress, explain=True)
     checked = _cross_validate(windows, recipe, estimator, progress)
     return replace(model, report=replace(checked, notes=model.report.notes + checked.notes))
 
 
 def fit_model(
-    windows: Windows, recipe: Recipe, estimator: object | None = None, progress: Progress = silent
+    windows: Windows,
+    recipe: Recipe,
+    estimator: object | None = None,
+    progress: Progress = silent,
+    *,
+    explain: bool = False,
 ) -> Model:
     """Selection, scaling and the classifier see these windows alone. The model has the classes among them."""
     present, original = np.unique(windows.labels), windows
@@ -68,22 +76,26 @@ def fit_model(
     scaler = fit_scaler(windows.features[:, columns], windows.floats[:, columns], recipe.features.scaling)
     task = Task(
         *_inputs(windows, scaler, selected), labels, windows.groups, len(classes), front.geometry,
-        recipe.classifier_options, recipe.seed, estimator, progress,
+        recipe.classifier_options, recipe.seed, estimator, progress, explain,
     )  # fmt: skip
     fit = resolve(method(recipe.classifier_name).fit)
     fitted: Fitted = (
         resolve("myoedge.classifiers.srda:fit_projected")(task, fit) if recipe.srda else fit(task)
     )
-    squares = windows.squares
-    if lanes < windows.front.lanes:
-        narrow = extract(front, original.dataset)
-        squares = np.resize(
-            narrow.squares[np.searchsorted(narrow.signal_ends, original.signal_ends)], len(labels)
-        )
-    control = plan_control(recipe.control, classes, labels, squares, fitted.classifier.logit_scale)
+    # What is measured against rest or against training comes from the windows as they were recorded.
+    labels, squares = labels[: len(original)], original.squares[:, lanes]
+    control = plan_control(
+        recipe.control, classes, labels, squares.sum(axis=1), fitted.classifier.logit_scale
+    )
+    plain_lda = recipe.classifier_name == "lda" and not recipe.srda
+    baseline = fit_baseline(
+        front.lane_channels, scaler, squares, original.features[:, columns], labels,
+        from_plain(lda.Options, recipe.classifier_options) if plain_lda else None,
+        whole_ring=len(lanes) == windows.front.lanes,
+    )  # fmt: skip
     return Model(
         recipe, classes, front, scaler, fitted.classifier, fitted.yardstick, control, *_rest_level(original),
-        selected, windows.dataset.simulated, TrainingReport(len(original), notes=fitted.notes),
+        selected, windows.dataset.simulated, baseline, TrainingReport(len(original), notes=fitted.notes),
     )  # fmt: skip
 
 
@@ -110,17 +122,19 @@ def _inputs(windows: Windows, scaler: Scaler, selected: tuple[int, ...]) -> tupl
     )
 
 
-def _select(windows: Windows, labels: Int16s, top_k: int | None) -> tuple[FrontEnd, tuple[int, ...], int]:
-    """The front end that computes only the best EMG features, and their columns. IMU features all stay."""
+def _select(
+    windows: Windows, labels: Int16s, top_k: int | None
+) -> tuple[FrontEnd, tuple[int, ...], list[int]]:
+    """The front end that computes only the best EMG features, their columns and its lanes. IMU features stay."""
     front = windows.front
     if top_k is None or front.features is None or top_k >= len(front.features.names):
-        return front, (), front.lanes
+        return front, (), list(range(front.lanes))
     from myoedge.features.mrmr import mrmr
 
     emg = len(front.features.names)
     best = sorted(int(index) for index in mrmr(windows.features[:, :emg], labels, top_k))
     plan, lanes = front.features.keep(best)
-    return front.with_lanes(lanes, plan), (*best, *range(emg, windows.features.shape[1])), len(lanes)
+    return front.with_lanes(lanes, plan), (*best, *range(emg, windows.features.shape[1])), list(lanes)
 
 
 def _check_classes(windows: Windows) -> None:
@@ -180,7 +194,7 @@ def _cross_validate(
 
 def _rest_level(windows: Windows) -> tuple[tuple[float, ...], tuple[float, ...]]:
     """Each channel's mean and RMS in counts, over the quietest twentieth of the windows."""
-    quiet = np.argsort(windows.squares, kind="stable")[: max(1, len(windows) // 20)]
+    quiet = np.argsort(windows.squares.sum(axis=1), kind="stable")[: max(1, len(windows) // 20)]
     quiet = quiet[:: max(1, len(quiet) // _QUIET_WINDOWS)]
     length, frames = windows.front.geometry.window, []
     for index in np.unique(windows.recordings[quiet]):

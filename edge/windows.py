@@ -49,6 +49,7 @@ class Windows:
     signal_ends: Int64s
     """Where it ends when all recordings are laid end to end, as in ``signal``."""
     squares: Int64s
+    """(windows, lanes): sums of squares of the filtered samples."""
     angles: Int16s
     signal: Int16s
     """The filtered samples; empty where the front end has features."""

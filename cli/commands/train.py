@@ -25,6 +25,7 @@ def command(
     from myoedge.data.load import load
     from myoedge.files import check_output
     from myoedge.modelfile import save_model
+    from myoedge.quality.warnings import serious_warnings
     from myoedge.training import train
 
     recipe = front.read(reading.changes(), adc.changes(), settings.changes())
@@ -32,6 +33,7 @@ def command(
     with progress_bars() as progress:
         dataset = load(data, recipe.data, progress=progress)
         print_notes(dataset.notes)
+        print_notes(serious_warnings(dataset), "warning")
         model = train(dataset, recipe, progress=progress)
     save_model(model, output)
     print_notes(model.report.notes)

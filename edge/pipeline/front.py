@@ -108,9 +108,9 @@ class FrontStream:
 
 
 def window_squares(readings: Readings, geometry: Geometry) -> Int64s:
-    """Each window's sum of squares over all lanes."""
-    blocks = readings.recent.reshape(-1, geometry.block * readings.recent.shape[1])
-    sums = np.concatenate([[0], np.einsum("ij,ij->i", blocks, blocks, dtype=np.int64).cumsum()])
+    """(windows, lanes): each window's sum of squares."""
+    blocks = readings.recent.reshape(-1, geometry.block, readings.recent.shape[1])
+    sums = np.pad(np.einsum("bfl,bfl->bl", blocks, blocks, dtype=np.int64).cumsum(axis=0), ((1, 0), (0, 0)))
     last = readings.recent_ends // geometry.block
     squares: Int64s = sums[last] - sums[last - geometry.blocks]
     return squares

@@ -1,6 +1,5 @@
 """Where windows fall in a stream of frames."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +10,8 @@ from myoedge.errors import InputError
 MAX_WINDOW = 16384
 MAX_BLOCK = 512
 """Frames in a block at most, which bounds every per-block sum."""
-_FEW_BLOCKS = 12
+_FEW_BLOCKS = 25
+_LEEWAY = 0.03
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class Geometry:
 
 
 def plan_geometry(rate_hz: float, window_ms: float, step_ms: float) -> Geometry:
-    """Round to whole frames, moving the window a little if it would share only a tiny block with the step."""
+    """Round to whole frames, moving window and step a little if they would share only a tiny block."""
     window, step = round(window_ms * rate_hz / 1000), round(step_ms * rate_hz / 1000)
     for flag, length_ms, frames, least in (("--window", window_ms, window, 4), ("--step", step_ms, step, 1)):
         if not least <= frames <= MAX_WINDOW:
@@ -51,11 +51,12 @@ def plan_geometry(rate_hz: float, window_ms: float, step_ms: float) -> Geometry:
                 f"{flag} {length_ms:g} ms is {frames} samples at {rate_hz:g} Hz, but must be "
                 f"{least} to {MAX_WINDOW}.\nIt is given in milliseconds; check it and the rate."
             )
-    if step > MAX_BLOCK:
-        parts = math.ceil(step / MAX_BLOCK)
-        step = step // parts * parts
-    sizes = [size for size in range(min(step, window, MAX_BLOCK), 0, -1) if step % size == 0]
-    roomy = [size for size in sizes if window / size <= _FEW_BLOCKS]
-    block = min(roomy or sizes[:1], key=lambda size: abs(round(window / size) * size - window) // 2)
-    blocks = min(max(round(window / block), math.ceil(4 / block)), MAX_WINDOW // block)
-    return Geometry(rate_hz, blocks * block, step, block)
+
+    def whole(frames: int, block: int) -> int:
+        return min(round(frames / block), MAX_WINDOW // block) * block
+
+    sizes = range(min(window, step, MAX_BLOCK), 0, -1)
+    block = next(size for size in sizes if window % size == step % size == 0)
+    if window // block > _FEW_BLOCKS:
+        block = next(b for b in sizes if all(abs(whole(n, b) - n) <= _LEEWAY * n for n in (window, step)))
+    return Geometry(rate_hz, whole(window, block), whole(step, block), block)

@@ -40,6 +40,7 @@ def polynomials(section: Section) -> tuple[Floats, Floats]:
     )
 
 
+@np.errstate(under="ignore")  # Responses are followed until they vanish.
 def quantise(biquads: Floats, input_bound: float) -> Cascade | None:
     """The most exact sections that cannot overflow for such input, or ``None`` if there are none."""
     radius = max((np.abs(np.roots(row[3:])).max() for row in biquads), default=0.0)

@@ -22,6 +22,11 @@ class Scaler:
     float_centres: Floats
     float_spreads: Floats
 
+    @property
+    def spreads(self) -> Floats:
+        """The raw step that becomes ``FEATURE_ONE``."""
+        return np.asarray(FEATURE_ONE * 2.0 ** self.shifts.astype(np.float64) / self.factors)
+
     def apply(self, raw: Int16s) -> Int16s:
         scaled = ((raw.astype(np.int32) - self.centres) * self.factors) >> self.shifts
         return np.asarray(np.clip(scaled, -FEATURE_LIMIT, FEATURE_LIMIT), np.int16)

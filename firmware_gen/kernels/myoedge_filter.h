@@ -16,7 +16,7 @@ typedef struct {
 } myoedge_section_t;
 
 typedef struct {
-    uint16_t stride;      /* values in a frame */
+    int16_t stride;       /* values in a frame */
     uint8_t input_shift;  /* left */
     uint8_t clamp_bits;   /* after that shift; 17: no clamp */
     uint8_t output_shift; /* right, rounding */

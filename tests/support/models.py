@@ -1,6 +1,7 @@
 """Small models on simulated signals, and signals that try to break them."""
 
 import functools
+from dataclasses import replace
 
 import numpy as np
 from hypothesis import strategies as st
@@ -19,6 +20,20 @@ def small_model(changes=None, dataset=None, **keywords):
     """A model with a 100 ms window and Hudgins's features, not cross-validated, unless ``changes`` say so."""
     base = {"window.length_ms": 100, "features.names": ["hudgins"], "training.folds": 0}
     return train(dataset or small_dataset(), base | (changes or {}), **keywords)
+
+
+def relabelled(dataset, label_of):
+    recordings = (replace(each, labels=label_of(each).astype(np.int16)) for each in dataset.recordings)
+    return replace(dataset, recordings=tuple(recordings))
+
+
+def turned(dataset, electrodes, gains=1):
+    def moved(samples):
+        return np.rint(np.roll(samples - 2048, electrodes, axis=1) * gains + 2048).astype(np.int16)
+
+    return replace(
+        dataset, recordings=tuple(replace(each, samples=moved(each.samples)) for each in dataset.recordings)
+    )
 
 
 @st.composite

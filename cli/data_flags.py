@@ -33,6 +33,7 @@ class DataFlags:
         str | None, _flag("--columns", "A,B", "The columns that are channels, as in 2-9 or flexor,extensor.")
     ] = None
     variable: Annotated[str | None, _flag("--variable", "NAME", "The array or sheet with the signal.")] = None
+    encoding: Annotated[str | None, _flag("--encoding", "NAME", "Code page of text files, as in cp1251.")] = None
     table: Annotated[
         bool | None,
         typer.Option("--table/--no-table", help="Rows are ready-made features.", show_default=False),
@@ -61,6 +62,7 @@ class DataFlags:
             "time_unit": self.time_unit,
             "columns": tuple(each.strip() for each in self.columns.split(",")) if self.columns else None,
             "variable": self.variable,
+            "encoding": self.encoding,
             "table": self.table,
             "events": self.events,
             "trim_ms": self.trim,

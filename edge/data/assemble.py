@@ -28,6 +28,7 @@ def assemble(
 ) -> Dataset:
     """``model_hz`` serves for takes that state no rate."""
     takes, channel_names = _same_channels(takes)
+    takes, volts = _same_unit(takes)
     is_table = takes[0].is_table
     clocks = [None if take.times_s is None else read_clock(take.times_s) for take in takes]
     rates = settle_rates(takes, clocks, options, model_hz) if not is_table else None
@@ -56,7 +57,6 @@ def assemble(
         *class_notes,
         *faults,
     ]
-    volts = {take.about.volts_per_unit for take in takes}
     dataset = Dataset(
         tuple(recordings),
         classes,
@@ -65,7 +65,7 @@ def assemble(
         is_table,
         any(take.about.simulated for take in takes),
         tuple(dict.fromkeys(filter(None, every))),
-        volts.pop() if len(volts) == 1 else None,
+        volts,
     )
     dataset = trim_to_activity(dataset) if options.active and not is_table else dataset
     used = without_unused_classes(dataset)
@@ -112,6 +112,16 @@ def _same_channels(takes: Sequence[Take]) -> tuple[list[Take], tuple[str, ...]]:
             replace(take, samples=take.samples[:, [own.index(key) for key in keys]]) if moved else take
         )
     return ordered, names
+
+
+def _same_unit(takes: Sequence[Take]) -> tuple[list[Take], float | None]:
+    """Takes that state another unit than the first are converted to it."""
+    volts = next(filter(None, (take.about.volts_per_unit for take in takes)), None)
+    factors = [take.about.volts_per_unit / volts if volts and take.about.volts_per_unit else 1 for take in takes]
+    return [
+        take if factor == 1 else replace(take, samples=take.samples * factor)
+        for take, factor in zip(takes, factors, strict=True)
+    ], volts
 
 
 def _classes(takes: Sequence[Take]) -> tuple[tuple[str, ...], list[str]]:

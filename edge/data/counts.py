@@ -82,11 +82,11 @@ class Converter:
                 "the model was trained on ADC counts, but these values are not whole numbers within 16 bits.\n"
                 "Give it counts from the same ADC, or train on data in these units."
             )
-        centred = self._without_drift(values) if scale.drift else values - scale.offset
+        centred = self.without_drift(values) if scale.drift else values - scale.offset
         counts: Int16s = np.rint(centred * scale.gain).clip(scale.low, scale.high).astype(np.int16)
         return counts
 
-    def _without_drift(self, values: Floats) -> Floats:
+    def without_drift(self, values: Floats) -> Floats:
         from scipy.signal import lfilter
 
         if self._first is None:
@@ -98,7 +98,8 @@ class Converter:
 
 
 def _not_counts(values: Floats) -> bool:
-    return bool((values != np.rint(values)).any() or values.min() < -32768 or values.max() > 32767)
+    """The odd value beyond 16 bits is only held at the limit."""
+    return bool((values != np.rint(values)).any() or (np.abs(values) > 32768).mean() > 0.1)
 
 
 def fit_scale(dataset: Dataset, options: InputOptions) -> InputScale:
@@ -167,7 +168,7 @@ def _drifting_scale(signals: list[Numbers], rate_hz: float, whole: bool) -> Inpu
     for signal in signals:
         converter = scale.start()
         for start in range(0, len(signal), _PIECE_FRAMES):
-            centred = converter._without_drift(signal[start : start + _PIECE_FRAMES].astype(np.float64))
+            centred = converter.without_drift(signal[start : start + _PIECE_FRAMES].astype(np.float64))
             peak = max(peak, float(np.abs(centred).max()))
     gain = _round_gain(_PEAK_COUNTS / peak) if peak else 1.0
     return replace(scale, gain=(min(gain, 1.0) if whole else gain,))

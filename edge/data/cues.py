@@ -14,6 +14,7 @@ from myoedge.data.headings import role_of, time_unit_of, words
 from myoedge.data.names import label_text
 from myoedge.data.options import CueSchedule
 from myoedge.data.readers.cells import legacy, number
+from myoedge.data.readers.dialect import is_filler
 from myoedge.data.readers.text import text_pieces
 from myoedge.data.recording import UNLABELLED, Recording
 from myoedge.data.runs import runs
@@ -68,14 +69,14 @@ def _field(heading: str) -> str | None:
     return "repetition" if role_of(heading) == "repetition" else _FIELDS.get("".join(words(heading)[:1]))
 
 
-def read_events(source: Source) -> list[Event]:
+def read_events(source: Source, encoding: str | None) -> list[Event]:
     """Rows of onset, duration or end, and label. With neither, an event lasts until the next one."""
     lines = [
         legacy(line)
-        for line in itertools.islice(itertools.chain.from_iterable(text_pieces(source)), _MAX_EVENTS + 1)
+        for line in itertools.islice(itertools.chain.from_iterable(text_pieces(source, encoding)), _MAX_EVENTS + 1)
     ]
     filled = [
-        (at, line) for at, line in enumerate(lines, 1) if line.strip(" \t,;") and not line.startswith("#")
+        (at, line) for at, line in enumerate(lines, 1) if not is_filler(line)
     ]
     delimiter = next((mark for mark in "\t;," if filled and mark in filled[-1][1]), " ")
     try:
@@ -105,6 +106,8 @@ def read_events(source: Source) -> list[Event]:
     headings = rows[header][1]
     columns = {_field(heading): at for at, heading in reversed(list(enumerate(headings)))}
     events = [_event(source.name, at, row, headings, columns) for at, row in rows[header + 1 :]]
+    if not any(each.label for each in events):
+        raise InputError(f"{source.name} lists no labelled event.\nGive each row an onset, a duration and a label.")
     events.sort(key=lambda each: (each.file, each.onset_s))
     if "duration" in columns or "end" in columns:
         return events

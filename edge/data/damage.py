@@ -1,10 +1,12 @@
 """How many damaged rows are few, and what becomes of them."""
 
+from collections import Counter
+
 import numpy as np
 
-from myoedge.arrays import Bools, Int32s
+from myoedge.arrays import Bools, Int32s, Numbers
 from myoedge.data.runs import run_edges
-from myoedge.data.take import About
+from myoedge.data.take import About, Words
 from myoedge.errors import InputError
 
 _MOST_SHARE = 0.01
@@ -22,6 +24,30 @@ def too_damaged(name: str, damaged: int, rows: int, cause: str) -> InputError:
         f"{name} has {damaged:,} damaged rows among {rows:,}: {cause}.\n"
         "Mend the file or leave it out. If one column is at fault, name the others with --columns."
     )
+
+
+def sound_values(column: Numbers, logged: bool) -> Bools:
+    """Finite values. In a log of small counts, one beyond 16 bits is two that have run together."""
+    if column.dtype.kind != "f":
+        return np.ones(len(column), bool)
+    size = np.abs(column)
+    sound: Bools = size < min(1e30, np.finfo(column.dtype).max)
+    if logged and (size > 32768).any() and (size < 1 << 14).mean() >= 1 - _MOST_SHARE:
+        return size <= 32768 if (column[sound] == np.rint(column[sound])).all() else sound
+    return sound
+
+
+def without_stray_labels(labels: Words, about: About) -> tuple[Words, About]:
+    """A label on only a row or two, among others that last, is a garbled one."""
+    counts = np.bincount(labels.codes, minlength=len(labels.names))
+    rows: Counter[str] = Counter()
+    for name, count in zip(labels.names, counts.tolist(), strict=True):
+        rows[name.casefold()] += count
+    stray = [name for name in labels.names if name and 0 < rows[name.casefold()] <= 2]
+    if not stray or len(run_edges(labels.codes)) > len(labels) // 16:
+        return labels, about
+    fault = f"left {', '.join(map(repr, stray[:3]))} unlabelled, as each is on only a row or two"
+    return Words(labels.codes, tuple("" if name in stray else name for name in labels.names)), about.faulting(fault)
 
 
 def account_for(about: About, sound: Bools, lines: Int32s | None) -> tuple[About, tuple[int, ...]]:

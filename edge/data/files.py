@@ -56,7 +56,7 @@ def read_takes(
         guesses = _guesses([entry for entry, _ in read], expected)
         read = [(entry, _placed(each, entry, guesses[0].get(entry.source.name, {}))) for entry, each in read]
         roles = roles_of([each for _, each in read if isinstance(each, Sheet)], options, expected.channels)
-        events = read_events(one_file(Path(options.events))) if options.events else None
+        events = read_events(one_file(Path(options.events)), options.encoding) if options.events else None
         takes = []
         while read:  # Each sheet is let go as soon as its take is made.
             entry, each = read.pop()
@@ -194,7 +194,7 @@ def _guesses(entries: Sequence[_Entry], expected: Expected) -> tuple[dict[str, d
         for entry in entries
         if "label" not in entry.tags and not entry.layout
     }
-    tags, note = guess_tags(list(bare.values()), expected.classes) if bare else ([], "")
+    tags, note = guess_tags(list(bare.values()), expected.classes, all("/" in name for name in bare)) if bare else ([], "")
     return dict(zip(bare, tags, strict=True)), note
 
 
@@ -220,7 +220,7 @@ def _events(
         yield scheduled(options.cues, seconds)
     if take.labels is None and not entry.named_label:
         if beside := events_beside(entry.source):
-            yield read_events(beside)
+            yield read_events(beside, options.encoding)
         if entry.layout and entry.layout.cues:
             yield scheduled(entry.layout.cues, seconds)
 

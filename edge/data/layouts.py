@@ -41,6 +41,12 @@ def _fors(tags: Tags, source: Source) -> Tags:
     return tags | orientation | {"label": spelt.get(tags["label"].lower(), "Ulnar_Deviation")}
 
 
+def _ozdemir(tags: Tags, source: Source) -> Tags | None:
+    """Anyone may call a file ``1_raw.csv``, so it must also be in its place, or as long as the set's."""
+    placed = source.path.parent.name.lower() in (tags["format"].lower(), tags["version"].lower())
+    return tags if placed or source.size > 1 << 22 else None
+
+
 def _libemg(tags: Tags, source: Source) -> Tags:
     """The class names that LibEMG's screen-guided training saves beside the recordings."""
     metadata = source.beside("metadata.json") or source.beside("collection_details.json")
@@ -65,7 +71,8 @@ class Layout:
     name: str
     tail: str
     """An expression for the end of the path. Its named groups become tags."""
-    finish: Callable[[Tags, Source], Tags] = _as_found
+    finish: Callable[[Tags, Source], Tags | None] = _as_found
+    """Completes the tags, or gives ``None`` if the file is not of the set after all."""
     rate_hz: float | None = None
     volts_per_unit: float | None = None
     cues: CueSchedule | None = None
@@ -113,6 +120,7 @@ LAYOUTS = (
     Layout(
         "Ozdemir 2022",
         r"(?P<subject>\d+)_(?P<version>raw|filtered)\.(?P<format>mat|csv)",
+        _ozdemir,
         rate_hz=2000.0,
         volts_per_unit=1e-3,
         cues=_OZDEMIR_CUES,

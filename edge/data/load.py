@@ -18,7 +18,7 @@ from myoedge.schema import from_plain, to_plain
 Paths = PathLike | Iterable[PathLike]
 
 _DEFAULTS = DataOptions()
-_INHERITED = ("label_column", "time_column", "time_unit", "columns", "variable", "table", "cues")
+_INHERITED = ("label_column", "time_column", "time_unit", "columns", "variable", "encoding", "table", "cues")
 """How the training files were laid out, which later files may or may not share."""
 
 

@@ -58,6 +58,8 @@ class DataOptions:
     """The columns that are channels: names, numbers from 1, or ranges such as ``2-9``."""
     variable: str | None = None
     """The array of a MAT or NPZ file, or the sheet of a workbook, that holds the signal."""
+    encoding: str | None = None
+    """Of text files that are not Unicode, where it is not Windows-1252."""
     table: bool | None = None
     """Whether each row is a ready-made feature vector."""
     events: str | None = None
@@ -76,6 +78,13 @@ class DataOptions:
         check_range("data.trim_ms (--trim)", self.trim_ms, 0, 600_000)
         check_range("data.trim_end_ms (--trim-end)", self.trim_end_ms, 0, 600_000)
         parse_where(self.where)
+        try:
+            "0".encode(self.encoding or "utf-8")
+        except (LookupError, ValueError) as error:
+            raise InputError(
+                f"data.encoding (--encoding) is {self.encoding!r}, which is no text encoding.\n"
+                "Give one such as cp1251, gbk or shift_jis."
+            ) from error
         if self.events and self.cues:
             raise InputError("data.events and data.cues both give the labels.\nKeep one of them.")
 

@@ -15,7 +15,7 @@ _NOT_A_GESTURE = re.compile(
 _NUMBERED = re.compile(r"(.*?)(?:[-_ .]+(?:rep|r|trial|take|run))?[-_ .(]*(\d{1,4})\)?", re.IGNORECASE)
 
 
-def guess_tags(paths: Sequence[PurePosixPath], classes: Collection[str]) -> tuple[list[dict[str, str]], str]:
+def guess_tags(paths: Sequence[PurePosixPath], classes: Collection[str], in_subfolders: bool) -> tuple[list[dict[str, str]], str]:
     """Each file's label and repetition, and a note of where they came from. ``classes`` are a model's."""
     numbered = [_NUMBERED.fullmatch(path.stem) for path in paths]
     stems = [found[1] if found else path.stem for found, path in zip(numbered, paths, strict=True)]
@@ -23,7 +23,7 @@ def guess_tags(paths: Sequence[PurePosixPath], classes: Collection[str]) -> tupl
     choices = {
         "folders": [label_text(path.parent.name) for path in paths],
         "files": [label_text(stem) for stem in _without_shared_words(stems)],
-        "files ": [
+        "files' endings": [
             next(
                 (
                     name
@@ -36,7 +36,11 @@ def guess_tags(paths: Sequence[PurePosixPath], classes: Collection[str]) -> tupl
         ],
     }
     fitting = [where for where, names in choices.items() if all(name.casefold() in known for name in names)]
-    fitting += [where for where, names in choices.items() if _are_gestures(names, by_file=where != "folders")]
+    fitting += ["folders"] if _are_gestures(choices["folders"], by_file=False) else []
+    if _are_gestures(choices["files"], by_file=True) and (not known or known & set(map(str.casefold, choices["files"]))):
+        fitting.append("files")
+    if in_subfolders and not known and not any(map(_NOT_A_GESTURE.fullmatch, choices["folders"])):
+        fitting.append("folders")
     if not fitting:
         return [{} for _ in paths], ""
     labels = choices[fitting[0]]
@@ -50,7 +54,7 @@ def guess_tags(paths: Sequence[PurePosixPath], classes: Collection[str]) -> tupl
             for each, found in zip(tags, numbered, strict=True)
             if found
         ]
-    return tags, f"The labels are the names of the {fitting[0].strip()}. --pattern overrules."
+    return tags, f"The labels are the names of the {fitting[0]}. --pattern overrules."
 
 
 def _are_gestures(names: Sequence[str], by_file: bool) -> bool:

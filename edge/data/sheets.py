@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from myoedge.arrays import Bools, Int32s, Numbers
-from myoedge.data.damage import account_for
+from myoedge.data.damage import account_for, sound_values, without_stray_labels
 from myoedge.data.headings import volts_of, words
 from myoedge.data.imu import imu_order, motion_from_columns
 from myoedge.data.limits import MAX_CLASSES
@@ -46,12 +46,15 @@ def takes_of(sheet: Sheet, roles: Roles, options: DataOptions) -> Iterator[Take]
     times = None
     if roles.time is not None and not roles.is_table:
         times, about = in_seconds(_numbers(sheet.columns[roles.time]), sheet, roles.time, about, options)
+    labels = None if roles.label is None else _labels(sheet, roles.label)
+    if labels is not None and not roles.is_table:
+        labels, about = without_stray_labels(labels, about)
     motion, about = _motion(sheet, roles, about)
     take = Take(
         about,
         np.column_stack([_numbers(sheet.columns[at]) for at in roles.channels]),
         names,
-        None if roles.label is None else _labels(sheet, roles.label),
+        labels,
         None if roles.repetition is None else _repetitions(sheet.columns[roles.repetition]),
         motion,
         times,
@@ -97,9 +100,8 @@ def _words(column: Column) -> Words:
 def _without_damaged_rows(sheet: Sheet, roles: Roles) -> tuple[Sheet, tuple[int, ...]]:
     needed = [*roles.channels, *([] if roles.time is None or roles.is_table else [roles.time])]
     sound: Bools = np.ones(sheet.rows, bool)
-    for column in (_numbers(sheet.columns[at]) for at in needed):
-        if column.dtype.kind == "f":
-            sound &= np.abs(column) < 1e30
+    for at in needed:
+        sound &= sound_values(_numbers(sheet.columns[at]), logged=sheet.lines is not None and at != roles.time and not roles.is_table)
     if sound.all():
         return sheet, ()
     about, breaks = account_for(sheet.about, sound, sheet.lines)

@@ -2,6 +2,7 @@
 
 import datetime
 import math
+import re
 import warnings
 from collections.abc import Sequence
 
@@ -13,16 +14,14 @@ from myoedge.data.names import label_text
 from myoedge.data.readers.dialect import CLOCK, Dialect, is_filler, is_number
 from myoedge.data.take import Column, Words, narrowed
 
+NOT_UTF8 = re.compile("[\udc80-\udcff]")
+
 _BLOCK_ROWS = 128
 
 
 def legacy(text: str) -> str:
     """Text whose bytes were not UTF-8 is read as Windows-1252."""
-    try:
-        text.encode()
-    except UnicodeEncodeError:
-        return text.encode(errors="surrogateescape").decode("cp1252", errors="replace")
-    return text
+    return NOT_UTF8.sub(lambda found: bytes([ord(found[0]) - 0xDC00]).decode("cp1252", "replace"), text)
 
 
 def number(cell: object) -> float:
@@ -76,6 +75,11 @@ class ColumnBuilder:
         self.rows += len(rows)
         for at, kind in enumerate(self._kinds):
             self._pieces[at].append(self._convert(rows[str(at)], kind, self._words[at]))
+
+    @property
+    def words(self) -> list[str]:
+        """Each distinct cell of text."""
+        return [cell for column in self._words for cell in column]
 
     def finish(self) -> tuple[list[Column], Int32s]:
         """The columns, and each row's line number."""

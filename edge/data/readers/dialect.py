@@ -9,12 +9,13 @@ from dataclasses import dataclass, replace
 
 from myoedge.data.headings import role_of
 
-COMMENT_MARKS = ("#", "%", "//")
 CLOCK = re.compile(
     r"(?:(\d{4}[-/]\d\d[-/]\d\d)[T ])?(\d{1,2}):(\d\d):(\d\d)(?:[.,:](\d+))?(?:Z|[+-]\d\d:?\d\d)?"
 )
 
 _SAMPLE_ROWS = 16
+_COMMENT = re.compile(r"\s*(%|//|#(?!N/A|[A-Z/0]+[!?]))")
+"""A spreadsheet's error value, such as ``#DIV/0!``, starts no comment."""
 _NUMBER = re.compile(r"[+-]?((\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?|nan|inf(inity)?)", re.IGNORECASE)
 _STAMP = re.compile(r"\s*\[?(\d{1,2}:\d\d:\d\d[.:,]\d+)\]?\s*->\s?")
 _PAIR = re.compile(r"([^\W\d][\w .()\[\]-]{0,40}?)\s*[:=]\s*([^\s,;|]+)")
@@ -90,7 +91,7 @@ def is_number(cell: str) -> bool:
 
 def is_filler(line: str) -> bool:
     """An empty row, or a comment."""
-    return not line.strip(' \t,;|"\x1a\x00\ufeff') or line.lstrip().startswith(COMMENT_MARKS)
+    return not line.strip(' \t,;|"\x1a\x00\ufeff') or _COMMENT.match(line) is not None
 
 
 def sniff_dialect(lines: Sequence[str]) -> Dialect:

@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import itertools
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -12,12 +13,14 @@ from myoedge.data.damage import tolerable, too_damaged
 from myoedge.data.headings import role_of
 from myoedge.data.limits import MAX_CHANNELS, MAX_COLUMNS, MAX_LINE_CHARACTERS, MAX_VALUES
 from myoedge.data.options import DataOptions
-from myoedge.data.readers.cells import ColumnBuilder, legacy, number
+from myoedge.data.readers.cells import NOT_UTF8, ColumnBuilder, legacy, number
 from myoedge.data.readers.dialect import Dialect, Shape, is_filler, sniff_dialect, sniff_shape
 from myoedge.data.readers.exports import with_preamble
 from myoedge.data.sources import Source
 from myoedge.data.take import About, Column, NoSignalError, Sheet, Words, sheet_of
 from myoedge.errors import InputError
+
+LEGACY_NOTE = "Text that is not UTF-8 is read as Windows-1252. --encoding overrules."
 
 _PIECE_CHARACTERS = 1 << 22
 _SNIFFED_LINES = 600
@@ -27,7 +30,7 @@ _MARKS = (
 )  # fmt: skip
 
 
-def _encoding(source: Source) -> str:
+def _encoding(source: Source, named: str | None) -> str:
     with source.open() as stream:
         head = stream.read(4096)
     for mark, encoding in _MARKS:
@@ -40,12 +43,12 @@ def _encoding(source: Source) -> str:
         raise NoSignalError(
             f"{source.name} is not text.\nGive it the suffix of its format, or export it as CSV."
         )
-    return "utf-8-sig"
+    return "utf-8-sig" if head.startswith(codecs.BOM_UTF8) else named or "utf-8-sig"
 
 
-def text_pieces(source: Source) -> Iterator[list[str]]:
+def text_pieces(source: Source, named_encoding: str | None = None) -> Iterator[list[str]]:
     """The lines of a file, a few megabytes at a time. The last is empty if the file ends with a line end."""
-    encoding = _encoding(source)
+    encoding = _encoding(source, named_encoding)
     errors = "surrogateescape" if encoding == "utf-8-sig" else "replace"
     with io.TextIOWrapper(source.open(), encoding, errors) as stream:
         text = stream.read(_PIECE_CHARACTERS)
@@ -62,7 +65,7 @@ def text_pieces(source: Source) -> Iterator[list[str]]:
 
 
 def read_text(source: Source, options: DataOptions) -> list[Sheet]:
-    return [sheet_from_lines(text_pieces(source), source)]
+    return [sheet_from_lines(text_pieces(source, options.encoding), source)]
 
 
 def sheet_from_lines(pieces: Iterator[list[str]], source: Source) -> Sheet:
@@ -83,7 +86,7 @@ def sheet_from_lines(pieces: Iterator[list[str]], source: Source) -> Sheet:
             "Save it with one row for each sample."
         )
     _check_header(source.name, dialect, shape, head)
-    _check_commas(source.name, dialect, head[shape.start :])
+    _check_thousands(source.name, dialect, head[shape.start :])
     headings = tuple(map(legacy, shape.headings))
     textual = [role_of(heading) in ("label", "tag", "repetition") for heading in headings or [""] * width]
     kinds = [
@@ -99,6 +102,8 @@ def sheet_from_lines(pieces: Iterator[list[str]], source: Source) -> Sheet:
         line, piece = line + len(piece), next(pieces, [])
     if not builder.rows:
         raise NoSignalError(f"{source.name} holds no rows of numbers.\nCheck that it is a recording.")
+    if any(map(NOT_UTF8.search, [*shape.headings, *builder.words])):
+        about = about.noting(LEGACY_NOTE)
     columns, line_numbers = builder.finish()
     while _is_blank(columns[-1]) and len(columns) > 1 and not (headings and headings[len(columns) - 1]):
         columns.pop()
@@ -155,18 +160,17 @@ def _check_header(name: str, dialect: Dialect, shape: Shape, head: Sequence[str]
         )
 
 
-def _check_commas(name: str, dialect: Dialect, rows: Sequence[str]) -> None:
-    """``1,023`` above ``987`` is a thousand, and would be read as a fraction."""
-    if not dialect.decimal_comma or any(
-        re.search(r",(?!\d{3}\b)\d|\b0,\d", row) for row in rows if dialect.delimiter != ","
-    ):
+def _check_thousands(name: str, dialect: Dialect, rows: Sequence[str]) -> None:
+    """``1,023`` or ``1.023`` above ``987`` is a thousand, and would be read as a fraction."""
+    if not any(re.search(r"\d[.,]\d{3}\b" if dialect.decimal_comma else r"\d\.\d{3}\b", row) for row in rows):
         return
-    for column in zip(*(dialect.cells(row) for row in rows if not is_filler(row)), strict=False):
-        grouped = [re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", cell) for cell in column if "," in cell]
-        if grouped and all(grouped) and any(re.fullmatch(r"-?\d{3}", cell) for cell in column):
+    for column in itertools.zip_longest(*(dialect.cells(row) for row in rows), fillvalue=""):
+        marked = [cell for cell in column if "," in cell or "." in cell]
+        grouped = marked and all(re.fullmatch(r"-?[1-9]\d?[.,]\d{3}", cell) for cell in marked)
+        if grouped and any(re.fullmatch(r"-?\d{3}", cell) for cell in column):
             raise InputError(
-                f"in {name}, the comma of {next(cell for cell in column if ',' in cell)} may mark thousands or "
-                "decimals.\nSave it with no thousands separator."
+                f"in {name}, the mark in {marked[0]} may stand for thousands or decimals.\n"
+                "Save it with no thousands separator."
             )
 
 

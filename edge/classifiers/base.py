@@ -47,6 +47,8 @@ class Task:
     estimator: object | None = None
     """The user's own scikit-learn estimator, to be cloned and fitted in place of the default one."""
     progress: Progress = silent
+    explain: bool = False
+    """Notes are wanted, and may cost further fits."""
 
 
 class Classifier(Protocol):

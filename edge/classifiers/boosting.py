@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from myoedge.arrays import Floats, Int64s
-from myoedge.classifiers.base import Classifier, Fitted, Task, Yardstick
+from myoedge.classifiers.base import Fitted, Task
 from myoedge.classifiers.fitting import check_budget, estimator_for, price, scaled
-from myoedge.classifiers.grown import Tree, bagged, gather, integer_thresholds
+from myoedge.classifiers.grown import Tree, bagged, gather, integer_thresholds, on_float_features
 from myoedge.classifiers.options import BoostedOptions
 from myoedge.classifiers.trees import Bags, FloatBags, FloatTrees, Trees
 from myoedge.schema import from_plain
@@ -18,16 +18,24 @@ _NEVER = -50.0
 
 
 def fit(task: Task) -> Fitted:
-    members = bagged(estimator_for(task, "boosted-trees", scaled(task)))
-    rounds = None
-    if budget := from_plain(BoostedOptions, task.options, "classifier").max_nodes:
-        rounds = _rounds_within(budget, [member for member, _ in members])
-    whole = tuple(_convert(*member, task.classes) for member in members)
-    small = tuple(_quantise(_convert(*member, task.classes, rounds)) for member in members)
-    classifier: Classifier = Bags(small) if len(members) > 1 else small[0]
-    yardstick: Yardstick = FloatBags(whole) if len(members) > 1 else whole[0]
-    sizes = sum(len(each.thresholds) for each in small), sum(len(each.thresholds) for each in whole)
-    return Fitted(classifier, yardstick, price(task, classifier, yardstick, "max_nodes", "nodes", *sizes))
+    budget = from_plain(BoostedOptions, task.options, "classifier").max_nodes
+
+    def grow(task: Task) -> tuple[FloatBags, FloatBags]:
+        members = bagged(estimator_for(task, "boosted-trees", scaled(task)))
+        rounds = _rounds_within(budget, [member for member, _ in members]) if budget else None
+        return (
+            FloatBags(tuple(_convert(*member, task.classes) for member in members)),
+            FloatBags(tuple(_convert(*member, task.classes, rounds) for member in members)),
+        )
+
+    whole, small = grow(task)
+    before, after = (sum(len(each.thresholds) for each in bags.members) for bags in (whole, small))
+    notes = price(task, "max_nodes", "nodes", before, after, grow)
+    integer = tuple(map(_quantise, small.members))
+    floating = tuple(on_float_features(each, task) for each in small.members)
+    if len(integer) == 1:
+        return Fitted(integer[0], floating[0], notes)
+    return Fitted(Bags(integer), FloatBags(floating), notes)
 
 
 def _rounds_within(budget: int, members: list[Any]) -> int:

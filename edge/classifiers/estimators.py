@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, Literal
 
 from sklearn.base import clone
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
@@ -112,14 +112,19 @@ def fit_estimator(
         ) from error
 
 
-def distance_of(knn: Estimator) -> str | None:
-    """The recipe's name for a ``KNeighborsClassifier``'s metric, if it has one."""
-    if knn.metric_params:
-        return None
-    if knn.metric in ("minkowski", "p"):
-        return {1: "manhattan", 2: "euclidean"}.get(knn.p)
-    names = {"euclidean": "euclidean", "l2": "euclidean"}
-    return "manhattan" if knn.metric in ("manhattan", "cityblock", "l1") else names.get(knn.metric)
+_METRICS: dict[object, Literal["euclidean", "manhattan"]] = {
+    **dict.fromkeys(("euclidean", "l2", 2), "euclidean"),
+    **dict.fromkeys(("manhattan", "cityblock", "l1", 1), "manhattan"),
+}
+
+
+def _metric(knn: Estimator) -> object:
+    return None if knn.metric_params else knn.p if knn.metric in ("minkowski", "p") else knn.metric
+
+
+def distance_of(knn: Estimator) -> Literal["euclidean", "manhattan"]:
+    """The recipe's name for the metric of a ``KNeighborsClassifier`` that ``name_of`` accepts."""
+    return _METRICS[_metric(knn)]
 
 
 def _only(allowed: bool, name: str, estimator: Estimator, needs: str) -> str:
@@ -138,7 +143,7 @@ def _name_knn(knn: Estimator) -> str:
         'the Euclidean or Manhattan metric, "uniform" or "distance" weights, '
         f"and {keys.MAX_NEIGHBOURS} neighbours at most"
     )
-    return _only(plain and distance_of(knn) is not None, "knn", knn, needs)
+    return _only(plain and _metric(knn) in _METRICS, "knn", knn, needs)
 
 
 def _name_boosted(boosted: Estimator) -> str:

@@ -1,14 +1,16 @@
 """What the fits of scikit-learn's classifiers share: the estimator, and a size budget's shares and price."""
 
+from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from myoedge.arrays import Floats, Int64s
-from myoedge.classifiers.base import FEATURE_ONE, Classifier, Task, Yardstick
+from myoedge.arrays import Bools, Floats, Int64s
+from myoedge.classifiers.base import FEATURE_ONE, Task, Yardstick
 from myoedge.errors import InputError
 
-_SCORED_WINDOWS = 1000
+_FOLDS, _FOLDS_TRIED = 5, 2
 
 
 def scaled(task: Task) -> Floats:
@@ -38,28 +40,58 @@ def share(budget: int, sizes: Int64s, weights: Floats) -> Int64s:
     return shares
 
 
-def cluster(points: Floats, count: int, seed: int, weights: Floats | None = None) -> Floats:
-    """At most ``count`` centres that stand for the points."""
+def cluster(points: Floats, count: int, seed: int, weights: Floats | None = None) -> Int64s:
+    """Each point's cluster, numbered from 0 with no gaps. There are at most ``count``."""
     from sklearn.cluster import KMeans
 
-    distinct: Floats = np.unique(points, axis=0)
-    if len(distinct) <= count:
-        return distinct
-    means = KMeans(count, n_init=1, max_iter=30, random_state=seed).fit(points, sample_weight=weights)
-    return np.asarray(means.cluster_centers_)
+    distinct, clusters = np.unique(points, axis=0, return_inverse=True)
+    if len(distinct) > count:
+        means = KMeans(count, n_init=1, max_iter=30, random_state=seed).fit(points, sample_weight=weights)
+        clusters = np.unique(means.labels_, return_inverse=True)[1]
+    return np.asarray(clusters.ravel(), np.int64)
+
+
+def centres(points: Floats, clusters: Int64s, weights: Floats | None = None) -> Floats:
+    """Each cluster's mean."""
+    weights = np.ones(len(points)) if weights is None else weights
+    sums = np.zeros((clusters.max() + 1, points.shape[1]))
+    np.add.at(sums, clusters, points * weights[:, None])
+    return np.asarray(sums / np.bincount(clusters, weights)[:, None])
 
 
 def price(
-    task: Task, classifier: Classifier, yardstick: Yardstick, key: str, things: str, kept: int, whole: int
+    task: Task, key: str, things: str, whole: int, kept: int, grow: Callable[[Task], tuple[Yardstick, Yardstick]]
 ) -> tuple[str, ...]:
-    """The note that says what a budget cost, if it cut anything."""
+    """The note that says what a budget cut, and what that costs on repetitions that are held out.
+
+    ``grow`` fits on the integer features, and gives the float model without the budget and with it.
+    """
     if kept >= whole:
         return ()
-    rows = np.arange(0, len(task.labels), -(-len(task.labels) // _SCORED_WINDOWS))
-    after = np.mean(classifier.scores(task.integer.take(rows)).argmax(axis=1) == task.labels[rows])
-    before = np.mean(yardstick.scores(task.floating.take(rows)).argmax(axis=1) == task.labels[rows])
-    return (
-        f"classifier.{key} cut {whole:,} {things} to {kept:,}, which took accuracy on the training windows "
-        f"from {100 * before:.1f} % to {100 * after:.1f} %. The float model is not cut, so the gap to its "
-        "accuracy is the cost on unseen windows.",
-    )
+    cut = f"classifier.{key} cut {whole:,} {things} to {kept:,}"
+    if not task.explain:
+        return (f"{cut}.",)
+    groups = np.unique(task.groups, return_inverse=True)[1] % _FOLDS
+    folds = [out for out in (groups == fold for fold in range(groups.max() + 1)) if _leaves_all(task, out)]
+    hits = []
+    for out in folds[-_FOLDS_TRIED:]:
+        part = replace(
+            task,
+            integer=task.integer.take(~out),
+            floating=task.floating.take(~out),
+            labels=task.labels[~out],
+            groups=task.groups[~out],
+        )
+        hits.append(_hits(grow(part), task, out))
+    before, after = 100 * np.hstack(hits or [_hits(grow(task), task, groups >= 0)]).mean(axis=1)
+    where = "held-out repetitions" if hits else "the training windows"
+    return (f"{cut}, which takes accuracy on {where} from {before:.1f} % to {after:.1f} %.",)
+
+
+def _leaves_all(task: Task, out: Bools) -> bool:
+    return len(np.unique(task.labels[~out])) == task.classes
+
+
+def _hits(models: tuple[Yardstick, ...], task: Task, rows: Bools) -> Bools:
+    inputs = replace(task.integer, features=scaled(task)).take(rows)
+    return np.array([model.scores(inputs).argmax(axis=1) == task.labels[rows] for model in models])

@@ -7,9 +7,9 @@ import numpy as np
 from myoedge.arrays import Floats
 from myoedge.classifiers.base import Fitted, Task
 from myoedge.classifiers.fitting import check_budget, estimator_for, price, scaled
-from myoedge.classifiers.grown import Tree, bagged, gather, integer_thresholds
+from myoedge.classifiers.grown import Tree, bagged, gather, integer_thresholds, on_float_features
 from myoedge.classifiers.options import ForestOptions
-from myoedge.classifiers.trees import Trees
+from myoedge.classifiers.trees import FloatTrees, Trees
 from myoedge.schema import from_plain
 
 CERTAIN = 255
@@ -25,19 +25,26 @@ def _probabilities(tree: Any, classes: int) -> Floats:
 
 
 def _fit(task: Task, name: str) -> Fitted:
-    trees = [
-        Tree(tree.tree_, columns, _probabilities(tree, task.classes))
-        for member, columns in bagged(estimator_for(task, name, scaled(task)))
-        for tree in getattr(member, "estimators_", [member])
-    ]
-    if budget := from_plain(ForestOptions, task.options, "classifier").max_nodes:
-        check_budget("max_nodes", budget, 3 * len(trees), f"each of {len(trees)} trees needs three")
-    grown, bias = gather(trees), np.zeros(task.classes)
-    whole, small = grown.freeze(bias), grown.freeze(bias, budget)
+    budget = from_plain(ForestOptions, task.options, "classifier").max_nodes
+
+    def grow(task: Task) -> tuple[FloatTrees, FloatTrees]:
+        trees = [
+            Tree(tree.tree_, columns, _probabilities(tree, task.classes))
+            for member, columns in bagged(estimator_for(task, name, scaled(task)))
+            for tree in getattr(member, "estimators_", [member])
+        ]
+        if budget:
+            check_budget("max_nodes", budget, 3 * len(trees), f"each of {len(trees)} trees needs three")
+        grown, bias = gather(trees), np.zeros(task.classes)
+        return grown.freeze(bias), grown.freeze(bias, budget)
+
+    whole, small = grow(task)
     values = np.rint(small.values * CERTAIN).astype(np.int32)
-    forest = Trees(small.branches, integer_thresholds(small), values, bias.astype(np.int32))
-    sizes = len(small.thresholds), len(whole.thresholds)
-    return Fitted(forest, whole, price(task, forest, whole, "max_nodes", "nodes", *sizes))
+    return Fitted(
+        Trees(small.branches, integer_thresholds(small), values, small.bias.astype(np.int32)),
+        on_float_features(small, task),
+        price(task, "max_nodes", "nodes", len(whole.thresholds), len(small.thresholds), grow),
+    )
 
 
 def fit_forest(task: Task) -> Fitted:

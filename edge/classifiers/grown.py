@@ -1,13 +1,13 @@
 """scikit-learn's trees as flat arrays, pruned to a budget of nodes."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from myoedge.arrays import Bools, Floats, Int16s, Int64s, Numbers
-from myoedge.classifiers.base import FEATURE_ONE
+from myoedge.classifiers.base import FEATURE_ONE, Task
 from myoedge.classifiers.options import MAX_DEPTH
 from myoedge.classifiers.trees import LEAF, Branches, FloatTrees
 from myoedge.errors import InputError
@@ -110,3 +110,19 @@ def bagged(estimator: Any) -> list[tuple[Any, Int64s]]:
 def integer_thresholds(trees: FloatTrees) -> Int16s:
     """They send every integer feature the way that the float ones do."""
     return np.floor(trees.thresholds * FEATURE_ONE).astype(np.int16)
+
+
+def on_float_features(trees: FloatTrees, task: Task) -> FloatTrees:
+    """The same trees, with each threshold moved to the same rank among the float pipeline's features.
+
+    Trees grown afresh would differ by chance far more than by arithmetic.
+    """
+    thresholds = trees.thresholds.copy()
+    for feature in np.setdiff1d(trees.branches.features, [LEAF]):
+        own = trees.branches.features == feature
+        integers = np.sort(task.integer.features[:, feature]) / FEATURE_ONE
+        floats = np.sort(task.floating.features[:, feature])
+        above = np.searchsorted(integers, thresholds[own], "right")
+        way = (thresholds[own] - integers[above - 1]) / (integers[above] - integers[above - 1])
+        thresholds[own] = floats[above - 1] + way * (floats[above] - floats[above - 1])
+    return replace(trees, thresholds=thresholds)

@@ -53,7 +53,7 @@ class RbfSvmOptions:
 class KnnOptions:
     neighbours: int = 5
     distance: Literal["euclidean", "manhattan"] = "euclidean"
-    weights: Literal["uniform", "distance"] = "uniform"
+    weights: Literal["uniform", "distance"] = "distance"
     max_prototypes: int = 256
 
     def __post_init__(self) -> None:

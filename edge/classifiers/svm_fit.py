@@ -9,27 +9,31 @@ import numpy as np
 
 from myoedge.arrays import Floats, Int64s
 from myoedge.classifiers.base import Fitted, Task
-from myoedge.classifiers.fitting import check_budget, cluster, estimator_for, price, scaled, share
+from myoedge.classifiers.fitting import centres, check_budget, cluster, estimator_for, price, scaled, share
 from myoedge.classifiers.options import RbfSvmOptions
 from myoedge.classifiers.points import in_batches, quantise_points
 from myoedge.classifiers.svm import HALVINGS, KERNEL_ONE, Decay, FloatSvm, Svm
 from myoedge.schema import from_plain
 
-LOGITS_IN_A_MARGIN = 2.0
+LOGITS_IN_A_MARGIN = 3.0
 """An SVM gives no probabilities. This slope fits held-out repetitions of EMG."""
-_RIDGE = 1e-6
+_RIDGE = 1e-4
+_MOVES = 20
 
 
 def fit(task: Task) -> Fitted:
     budget = from_plain(RbfSvmOptions, task.options, "classifier").max_vectors
     if budget:
         check_budget("max_vectors", budget, 2 * task.classes, f"each of {task.classes} classes needs two")
-    whole = _fit_float(task, scaled(task))
-    over = 0 < budget < (whole.counts + whole.counts % 2).sum()
-    small = shrink(whole, budget, task.seed) if over else whole
-    svm, yardstick = quantise_svm(small), _fit_float(task, task.floating.features)
-    sizes = len(small.vectors), len(whole.vectors)
-    return Fitted(svm, yardstick, price(task, svm, yardstick, "max_vectors", "support vectors", *sizes))
+
+    def grow(task: Task, features: Floats | None = None) -> tuple[FloatSvm, FloatSvm]:
+        whole = _fit_float(task, scaled(task) if features is None else features)
+        over = 0 < budget < (whole.counts + whole.counts % 2).sum()
+        return whole, shrink(whole, budget, task.seed) if over else whole
+
+    whole, small = grow(task)
+    notes = price(task, "max_vectors", "support vectors", len(whole.vectors), len(small.vectors), grow)
+    return Fitted(quantise_svm(small), grow(task, task.floating.features)[1], notes)
 
 
 def _fit_float(task: Task, features: Floats) -> FloatSvm:
@@ -51,28 +55,49 @@ def _pairs(svm: FloatSvm) -> Iterator[tuple[Int64s, Int64s]]:
         yield np.repeat([j - 1, i], [len(first), len(second)]), np.concatenate([first, second])
 
 
+def _dense(svm: FloatSvm) -> Floats:
+    """(vectors, pairs): each pair's coefficients, and 0 for the vectors of other classes."""
+    dense = np.zeros((len(svm.vectors), len(svm.intercepts)))
+    for pair, (rows, columns) in enumerate(_pairs(svm)):
+        dense[columns, pair] = svm.coefficients[rows, columns]
+    return dense
+
+
 def shrink(svm: FloatSvm, budget: int, seed: int) -> FloatSvm:
-    """Cluster each class's vectors, then project each pair's hyperplane onto the centres' kernels."""
+    """A reduced set (Burges, 1996): fewer vectors, placed so that each pair's hyperplane moves the least.
+
+    They start as centres of each class's support vectors. The coefficients are the hyperplanes' projections.
+    """
+    from scipy.optimize import minimize
+    from scipy.sparse import csr_array
+
     weights = np.abs(svm.coefficients).sum(axis=0)
     shares = 2 * share(budget // 2, (svm.counts.astype(np.int64) + 1) // 2, svm.counts.astype(np.float64))
-    centres = [
-        cluster(svm.vectors[own], count, seed, weights[own])
+    means = [
+        centres(svm.vectors[own], cluster(svm.vectors[own], count, seed, weights[own]), weights[own])
         for own, count in zip(_members(svm), shares, strict=True)
     ]
-    vectors = quantise_points(np.concatenate(centres)).floats
-    small = replace(
-        svm,
-        vectors=vectors,
-        counts=np.array([len(each) for each in centres], np.int32),
-        coefficients=np.zeros((len(centres) - 1, len(vectors))),
-    )
-    across, among = svm.kernels(vectors, svm.vectors), svm.kernels(vectors, vectors)
-    for (old_rows, old), (new_rows, new) in zip(_pairs(svm), _pairs(small), strict=True):
-        small.coefficients[new_rows, new] = np.linalg.solve(
-            among[np.ix_(new, new)] + _RIDGE * np.eye(len(new)),
-            across[np.ix_(new, old)] @ svm.coefficients[old_rows, old],
-        )
-    return small
+    start, counts = np.concatenate(means), np.array([len(each) for each in means], np.int32)
+    small = replace(svm, vectors=start, counts=counts, coefficients=np.zeros((len(counts) - 1, len(start))))
+    pairs, wanted = list(_pairs(small)), csr_array(_dense(svm))
+
+    def project(flat: Floats) -> tuple[float, Floats]:
+        """Sets the coefficients. Gives the squared error, less a constant, and its gradient."""
+        vectors = flat.reshape(start.shape)
+        across, among = svm.kernels(svm.vectors, vectors), svm.kernels(vectors, vectors)
+        targets = wanted.T @ across
+        for target, (rows, own) in zip(targets, pairs, strict=True):
+            gram = among[np.ix_(own, own)] + _RIDGE * np.eye(len(own))
+            small.coefficients[rows, own] = np.linalg.solve(gram, target[own])
+        found = _dense(small)
+        pull, push = (across * (wanted @ found.T)).T, among * (found @ found.T)
+        gradient = push @ vectors - pull @ svm.vectors + (pull.sum(axis=1) - push.sum(axis=1))[:, None] * vectors
+        return -float((found.T * targets).sum()), 4 * svm.gamma * gradient.ravel()
+
+    moved = minimize(project, start.ravel(), jac=True, method="L-BFGS-B", options={"maxiter": _MOVES}).x
+    vectors = quantise_points(moved.reshape(start.shape)).floats
+    project(vectors.ravel())
+    return replace(small, vectors=vectors)
 
 
 def plan_decay(halvings_in_a_unit: float) -> Decay:

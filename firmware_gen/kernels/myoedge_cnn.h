@@ -8,6 +8,15 @@
 
 #include "myoedge_base.h"
 
+/* For a long loop with a short body. clang runs out of registers if it unrolls one for Thumb-1. */
+#if defined(__clang__) && defined(__thumb__) && !defined(__thumb2__)
+#define MYOEDGE_UNROLL_SOME MYOEDGE_NO_UNROLL
+#elif defined(__clang__)
+#define MYOEDGE_UNROLL_SOME _Pragma("clang loop unroll_count(8)")
+#else
+#define MYOEDGE_UNROLL_SOME MYOEDGE_UNROLL
+#endif
+
 typedef struct {
     const uint8_t *weights; /* each plus 128, in the order that its kernel states */
     const int32_t *bias;
@@ -34,6 +43,7 @@ MYOEDGE_INLINE void myoedge_quantise(uint8_t *out, unsigned stride, const int16_
 {
     const int32_t offset = (int32_t)257 << (shift - 1);
     uint32_t at = 0;
+    MYOEDGE_NO_UNROLL
     do {
         out[at] = myoedge_saturate_byte((*x++ * gain + offset) >> shift);
         at += stride;
@@ -45,6 +55,7 @@ MYOEDGE_INLINE void myoedge_slide(uint8_t *tensor, uint32_t size, uint32_t kept)
 {
     volatile uint8_t *to = tensor; /* Volatile, so that no compiler calls memmove. */
     const uint8_t *from = tensor + (size - kept), *end = from + (kept - kept % 4);
+    MYOEDGE_UNROLL_SOME
     for (; from != end; to += 4, from += 4) {
 #if MYOEDGE_DSP
         typedef struct __attribute__((packed, may_alias)) { int32_t word; } unaligned_t;
@@ -91,6 +102,7 @@ MYOEDGE_INLINE int32_t myoedge_odd_bytes(int32_t word)
 MYOEDGE_INLINE int32_t myoedge_sum_bytes(const uint8_t *x, const uint8_t *end)
 {
     int32_t sum = 0;
+    MYOEDGE_UNROLL_SOME
     for (; x != end; x += 4) {
 #if MYOEDGE_DSP
         __asm__("usada8 %0, %1, %2, %0" : "+r"(sum) : "r"(myoedge_load_word(x)), "r"(0));
@@ -101,32 +113,49 @@ MYOEDGE_INLINE int32_t myoedge_sum_bytes(const uint8_t *x, const uint8_t *end)
     return sum;
 }
 
-/* Add to four sums the products of the bytes from x to end with [tap / 4][4 sums][tap % 4] unsigned weights. */
+MYOEDGE_INLINE int32_t myoedge_add_four(int32_t sum, const uint8_t *weights, const uint8_t *x)
+{
+#if MYOEDGE_DSP
+    const int32_t w = myoedge_load_word(weights), v = myoedge_load_word(x);
+    sum = myoedge_smlad(myoedge_even_bytes(w), myoedge_even_bytes(v), sum);
+    return myoedge_smlad(myoedge_odd_bytes(w), myoedge_odd_bytes(v), sum);
+#else
+    unsigned i;
+    MYOEDGE_UNROLL
+    for (i = 0; i < 4; i++) sum += (int32_t)((unsigned)myoedge_read_u8(weights + i) * x[i]);
+    return sum;
+#endif
+}
+
+/* Add to four sums the products of the bytes from x to end with unsigned weights [tap / 4][sum][tap % 4]. */
 MYOEDGE_NOINLINE void myoedge_dot_four(const uint8_t *x, const uint8_t *end, const uint8_t *weights, int32_t *sums)
 {
     int32_t a = sums[0], b = sums[1], c = sums[2], d = sums[3];
+#if defined(__GNUC__) && defined(__thumb__) && !defined(__thumb2__) && !defined(MYOEDGE_PLAIN)
+    /* Three instructions a product. With eight registers, compilers spill and take five. */
+    int32_t value, product;
+#define MYOEDGE_PRODUCT(sum, at) "ldrb %[p], [%[w], #" at "]\n\tmuls %[p], %[v], %[p]\n\tadd %[" sum "], %[p]\n\t"
+#define MYOEDGE_TAP(tap) "ldrb %[v], [%[x], #" tap "]\n\t" MYOEDGE_PRODUCT("a", tap) \
+    MYOEDGE_PRODUCT("b", "4+" tap) MYOEDGE_PRODUCT("c", "8+" tap) MYOEDGE_PRODUCT("d", "12+" tap)
+    __asm__(".syntax unified\n1:\t" MYOEDGE_TAP("0") MYOEDGE_TAP("1") MYOEDGE_TAP("2") MYOEDGE_TAP("3")
+            "adds %[w], #16\n\tadds %[x], #4\n\tcmp %[x], %[end]\n\tbne 1b"
+        : [a] "+&l"(a), [b] "+&l"(b), [c] "+&h"(c), [d] "+&h"(d), [x] "+&l"(x), [w] "+&l"(weights),
+          [v] "=&l"(value), [p] "=&l"(product)
+        : [end] "h"(end)
+        : "cc", "memory");
+#undef MYOEDGE_TAP
+#undef MYOEDGE_PRODUCT
+#else
     MYOEDGE_NO_UNROLL
     do {
-#if MYOEDGE_DSP
-        const int32_t word = myoedge_load_word(x), even = myoedge_even_bytes(word), odd = myoedge_odd_bytes(word);
-#define MYOEDGE_ADD_FOUR(sum, at) \
-    sum = myoedge_smlad(myoedge_even_bytes(myoedge_load_word(weights + at)), even, sum); \
-    sum = myoedge_smlad(myoedge_odd_bytes(myoedge_load_word(weights + at)), odd, sum)
-#else
-#define MYOEDGE_ADD_FOUR(sum, at) \
-    sum += (int32_t)((unsigned)myoedge_read_u8(weights + at) * x[0]); \
-    sum += (int32_t)((unsigned)myoedge_read_u8(weights + at + 1) * x[1]); \
-    sum += (int32_t)((unsigned)myoedge_read_u8(weights + at + 2) * x[2]); \
-    sum += (int32_t)((unsigned)myoedge_read_u8(weights + at + 3) * x[3])
-#endif
-        MYOEDGE_ADD_FOUR(a, 0);
-        MYOEDGE_ADD_FOUR(b, 4);
-        MYOEDGE_ADD_FOUR(c, 8);
-        MYOEDGE_ADD_FOUR(d, 12);
-#undef MYOEDGE_ADD_FOUR
+        a = myoedge_add_four(a, weights, x);
+        b = myoedge_add_four(b, weights + 4, x);
+        c = myoedge_add_four(c, weights + 8, x);
+        d = myoedge_add_four(d, weights + 12, x);
         weights += 16;
         x += 4;
     } while (x != end);
+#endif
     sums[0] = a;
     sums[1] = b;
     sums[2] = c;
@@ -200,6 +229,7 @@ MYOEDGE_INLINE void myoedge_pool(const myoedge_layer_t *layer, const uint8_t *x,
         for (channel = 0; channel < layer->inputs; channel++) {
             const uint8_t *first = x + channel + (uint32_t)column * layer->stride * layer->inputs;
             int32_t pooled = 0;
+            MYOEDGE_UNROLL_SOME
             for (tap = 0; tap < layer->width; tap++) {
                 const int32_t value = first[(uint32_t)tap * layer->inputs];
                 pooled = layer->weights ? pooled + value : value > pooled ? value : pooled;

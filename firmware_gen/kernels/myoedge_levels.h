@@ -7,12 +7,6 @@
 
 #define MYOEDGE_LEVEL_TAPS 6 /* at most, so that weights and partial sums can stay in registers */
 
-#if defined(__clang__)
-#define MYOEDGE_UNROLL_SOME _Pragma("clang loop unroll_count(8)")
-#else
-#define MYOEDGE_UNROLL_SOME MYOEDGE_UNROLL
-#endif
-
 /* The sum of n >= 1 outputs of one filter, on every `stride`-th byte. `filter` is a table of the bias and
  * `width` weights, scaled so that the shift is 16; the caller has proved that no partial sum leaves int32. */
 MYOEDGE_INLINE int32_t myoedge_level(const int32_t *filter, unsigned width, const uint8_t *x, unsigned stride,
@@ -39,8 +33,11 @@ MYOEDGE_INLINE int32_t myoedge_level(const int32_t *filter, unsigned width, cons
         __asm__("usat %0, #8, %1, asr #16" : "=r"(done) : "r"(done));
         sum += done;
 #else
-        done >>= 16;
-        if (done > 0) sum += MYOEDGE_RARELY(done > 255) ? 255 : done;
+        if (done >= 0) {
+            done >>= 16;
+            sum += done;
+            if (MYOEDGE_RARELY(done > 255)) sum -= done - 255;
+        }
 #endif
     }
     return sum;

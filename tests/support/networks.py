@@ -7,7 +7,7 @@ import numpy as np
 from hypothesis import strategies as st
 
 from myoedge.classifiers.cnn.architecture import plan_shapes
-from myoedge.classifiers.cnn.network import MAX_SHIFT, MIN_SHIFT, Layer, Network, combine
+from myoedge.classifiers.cnn.network import MAX_SHIFT, MIN_SHIFT, FloatLayer, Layer, Network, combine
 from myoedge.classifiers.cnn.options import LayerOptions
 from myoedge.pipeline.geometry import Geometry
 from myoedge.pipeline.scaling import fit_scaler
@@ -104,3 +104,21 @@ def signal_models(draw):
     )
     layers = draw(layer_lists(window))
     return signal_model(layers, window, step, block, draw(st.sampled_from([2, 3])), draw(st.integers(0, 999)))
+
+
+def random_float_layers(shapes, seed):
+    """Layers whose outputs are about as large as their inputs."""
+    random, layers = np.random.default_rng(seed), []
+    for shape in shapes:
+        weights = random.normal(0, 1.5 / shape.taps**0.5, shape.weight_shape)
+        bias = random.normal(0, 0.1, shape.outputs) * shape.learns
+        weights = weights if shape.learns else np.full(shape.weight_shape, 1 / shape.width)
+        layers.append(FloatLayer(shape, weights.astype(np.float32), bias.astype(np.float32)))
+    return tuple(layers)
+
+
+def busy_counts(model, steps=6, seed=0):
+    """Noise that swells from a whisper to past the range of the model's training signal."""
+    frames = model.geometry.window + steps * model.geometry.step
+    noise = np.random.default_rng(seed).normal(0, 1, (frames, model.channels)) * np.geomspace(20, 900, frames)[:, None]
+    return (noise + model.front.filter.offsets).astype(np.int16)

@@ -9,7 +9,10 @@ from myoedge.errors import InputError
 from myoedge.pipeline.geometry import Geometry
 
 MAX_WEIGHTS = 1 << 21
-MAX_TENSOR = 1 << 20
+MAX_TENSOR = 1 << 21
+_FILTER_WIDTH = 3
+_MIXED_CHANNELS = 64
+_STEADY_SAMPLES = 8
 
 
 @dataclass(frozen=True)
@@ -55,14 +58,22 @@ class Shape:
 
 
 def default_signal_layers(geometry: Geometry, lanes: int) -> tuple[LayerOptions, ...]:
-    """Short filters on each channel, their rectified level over each block, and a network on the levels."""
-    width = 3
-    return (
-        LayerOptions("depthwise", 4, width),
-        LayerOptions("average", width=geometry.block - width + 1, stride=geometry.block),
-        LayerOptions("conv", 32),
-        LayerOptions("average"),
+    """Short filters on each channel, their rectified levels, a layer that mixes those, and its average.
+
+    A level comes with each block, so every stride divides the step, and together they read the whole window.
+    """
+    block, lost = geometry.block, _FILTER_WIDTH - 1
+    filters = LayerOptions(
+        "depthwise", max(1, min(8 if lanes < 4 else 4, MAX_CHANNELS // lanes)), _FILTER_WIDTH
     )
+    mixing, rest = LayerOptions("conv", _MIXED_CHANNELS), LayerOptions("average")
+    if geometry.blocks == 1:
+        return filters, rest, mixing
+    if block >= _STEADY_SAMPLES:
+        return filters, LayerOptions("average", width=block - lost, stride=block), mixing, rest
+    # So few samples give no steady level, so the whole window's is mixed.
+    width = block if lost % block == 0 else 2 * block - lost
+    return filters, *([LayerOptions("average", width=width, stride=block)] if block > 1 else []), rest, mixing
 
 
 def default_feature_layers(features: int) -> tuple[LayerOptions, ...]:
@@ -103,6 +114,7 @@ def _check_size(shapes: Sequence[Shape]) -> None:
             ("channels", shape.outputs, MAX_CHANNELS),
             ("inputs to each sum", shape.taps, MAX_TAPS),
             ("weights", shape.weight_shape[0] * shape.outputs, MAX_WEIGHTS),
+            ("values to gather", shape.columns * shape.width * shape.inputs, 4 * MAX_TENSOR),
             ("outputs", shape.columns * shape.outputs, MAX_TENSOR),
         )
         for what, size, limit in sizes:

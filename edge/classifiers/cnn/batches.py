@@ -1,6 +1,6 @@
 """Training windows as float tensors, changed at random in ways that leave their class alone."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Generator
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +9,9 @@ from myoedge.arrays import Floats, Int64s, Numbers
 from myoedge.classifiers.base import Task
 from myoedge.classifiers.cnn.network import windows_of
 from myoedge.classifiers.cnn.options import FeatureOptions, SignalOptions
+
+Batches = Generator[tuple[Numbers, Numbers], None, None]
+"""Input tensors and their one-hot labels."""
 
 _SURVEYED = 1024
 _CENTRED = 0.1

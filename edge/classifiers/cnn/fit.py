@@ -1,6 +1,6 @@
 """Train a CNN: search for the best epoch, anneal on all windows, quantise, and fine-tune if that cost much."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
@@ -14,10 +14,11 @@ from myoedge.classifiers.cnn.architecture import (
     default_signal_layers,
     plan_shapes,
 )
-from myoedge.classifiers.cnn.batches import Examples, feature_examples, signal_examples, spread_over
+from myoedge.classifiers.cnn.batches import Batches, Examples, feature_examples, signal_examples, spread_over
 from myoedge.classifiers.cnn.network import FloatLayer, FloatNetwork, Network, Source, batch_windows
 from myoedge.classifiers.cnn.options import FeatureOptions, Options, SignalOptions
 from myoedge.classifiers.cnn.quantise import INPUT_STEP, calibrate, centre_logits, quantise
+from myoedge.errors import InputError
 from myoedge.schema import from_plain
 
 if TYPE_CHECKING:
@@ -29,8 +30,9 @@ _EPOCH_BATCHES = (32, 128)
 _HELD_OUT_FOLDS = 4
 _CHECKED_WINDOWS = 512
 _COMPARED_WINDOWS = 2048
-_TOLERATED_CHANGE = 0.01
-"""The share of augmented windows on which int8 may choose otherwise than float before fine-tuning starts."""
+_CALIBRATION_WINDOWS = 1024
+_TOLERATED_LOSS = 0.005
+"""The accuracy that rounding to int8 may cost before fine-tuning starts."""
 _TUNING_EPOCHS = 6
 _TUNING_RATE = 0.1
 
@@ -59,12 +61,13 @@ def fit_features(task: Task) -> Fitted:
 
 def held_out_repetitions(task: Task) -> Bools:
     """A quarter of the repetitions, but none that holds all the windows of a class."""
-    groups = np.unique(task.groups)
-    held = np.zeros(len(task.labels), bool)
-    for group in groups[::-1][::_HELD_OUT_FOLDS] if len(groups) > 1 else ():
+    latest, held = np.unique(task.groups)[::-1], np.zeros(len(task.labels), bool)
+    wanted = max(1, len(latest) // _HELD_OUT_FOLDS)
+    # Every fourth from the last, and others in place of any that cannot be spared.
+    for group in latest[np.argsort(np.arange(len(latest)) % _HELD_OUT_FOLDS, kind="stable")]:
         wider = held | (task.groups == group)
-        if len(np.unique(task.labels[~wider])) == task.classes:
-            held = wider
+        if wanted and len(np.unique(task.labels[~wider])) == task.classes:
+            held, wanted = wider, wanted - 1
     return held
 
 
@@ -84,14 +87,18 @@ class _Training:
     def fit(self, columns: int) -> Fitted:
         from myoedge.classifiers.cnn.trainer import Trainer
 
-        count = min(_CHECKED_WINDOWS, 16 * batch_windows(self.shapes))
+        count = min(_CALIBRATION_WINDOWS, 64 * batch_windows(self.shapes))
         tensors = self.examples.draw(self.random.choice(self.rows, count), self.random)
         trainer = Trainer(self._initial(tensors), self.options, self.task.seed)
         epochs, note = self._search(trainer)
         self._anneal(trainer, "Training the CNN on all repetitions", epochs, self.options.learning_rate)
+        if not all(np.isfinite(layer.weights).all() for layer in trainer.layers):
+            raise InputError(
+                "training the CNN diverged.\nLower classifier.learning_rate, or use fewer layers."
+            )
         layers = centre_logits(trainer.layers, tensors)
-        network, rounding_note = self._quantised(layers, tensors)
-        notes = [f"the CNN has {_weights(self.shapes):,} weights. {note}", rounding_note]
+        network, tuning_notes = self._quantised(layers, tensors)
+        notes = [f"the CNN has {_weights(self.shapes):,} weights. {note}", *tuning_notes]
         if unread := columns - self.shapes[0].input_columns:
             what = "samples of each window" if self.source == "signal" else "features"
             notes.append(f"the CNN's strides leave the first {unread} {what} unread.")
@@ -99,7 +106,7 @@ class _Training:
         return Fitted(network, FloatNetwork(self.source, limits.astype(np.float32), layers), tuple(notes))
 
     def _initial(self, tensors: Numbers) -> Layers:
-        """Random weights, scaled so that each sum has a mean of 0 and a like spread on real windows."""
+        """Random weights, scaled so that each sum has a mean of 0 and a spread of 1 on real windows."""
         layers = []
         for shape in self.shapes:
             weights = np.full(shape.weight_shape, 1 / shape.width, np.float32)
@@ -107,9 +114,7 @@ class _Training:
             if shape.learns:
                 weights = self.random.standard_normal(shape.weight_shape, np.float32)
                 sums = FloatLayer(replace(shape, unsigned=False), weights, layer.bias).run(tensors)
-                gain = np.float32(
-                    (0.1 if shape is self.shapes[-1] else 1) / max(sums.std((0, 1)).mean(), 1e-3)
-                )
+                gain = (0.1 if shape is self.shapes[-1] else 1) / np.maximum(sums.std(axis=(0, 1)), 1e-2)
                 layer = FloatLayer(shape, weights * gain, -sums.mean(axis=(0, 1)) * gain)
             layers.append(layer)
             tensors = layer.run(tensors)
@@ -144,31 +149,38 @@ class _Training:
             trainer.epoch(self._batches(self.rows, rounded), rate * (1 - (epoch + 0.5) / epochs))
         self.task.progress(what, epochs, epochs)
 
-    def _quantised(self, layers: Layers, tensors: Numbers) -> tuple[Network, str]:
+    def _quantised(self, layers: Layers, tensors: Numbers) -> tuple[Network, tuple[str, ...]]:
         from myoedge.classifiers.cnn.trainer import Trainer
 
-        options, grids = self.options, calibrate(layers, tensors)
-        network = quantise(self.source, self.examples.limits, layers, grids)
-        changed = self._changed(network, FloatNetwork(self.source, self.examples.limits, layers))
-        note = f"rounding the CNN to int8 changed {changed:.1%} of its choices on augmented windows"
-        if not (changed > _TOLERATED_CHANGE if options.fine_tune == "auto" else options.fine_tune):
-            return network, f"{note}."
+        options, limits, grids = self.options, self.examples.limits, calibrate(layers, tensors)
+        network = quantise(self.source, limits, layers, grids)
+        floating = self._accuracy(FloatNetwork(self.source, limits, layers).run)
+        rounded = self._accuracy(lambda x: network.run(_to_int8(x).astype(np.int8)))
+        if not (floating - rounded > _TOLERATED_LOSS if options.fine_tune == "auto" else options.fine_tune):
+            return network, ()
         trainer = Trainer(layers, options, self.task.seed, grids)
         epochs, rate = min(_TUNING_EPOCHS, options.epochs), _TUNING_RATE * options.learning_rate
         self._anneal(trainer, "Fine-tuning the CNN for int8", epochs, rate, rounded=True)
-        return quantise(
-            self.source, self.examples.limits, trainer.layers, grids
-        ), f"{note}, so it was fine-tuned."
+        tuned = quantise(self.source, limits, trainer.layers, grids)
+        after = self._accuracy(lambda x: tuned.run(_to_int8(x).astype(np.int8)))
+        note = (
+            f"on augmented training windows the CNN scored {floating:.1%} in float, {rounded:.1%} in int8, "
+            f"and {after:.1%} in int8 after quantisation-aware fine-tuning"
+        )
+        return (tuned, (f"{note}.",)) if after >= rounded else (network, (f"{note}, which was not kept.",))
 
-    def _changed(self, network: Network, yardstick: FloatNetwork) -> float:
-        size, changed = min(_BATCH, batch_windows(self.shapes)), []
-        for _ in range(_COMPARED_WINDOWS // _BATCH):
-            tensors = self.examples.draw(self.random.choice(self.rows, size), self.random)
-            integer = network.run(_to_int8(tensors).astype(np.int8))
-            changed.append(integer.argmax(axis=1) != yardstick.run(tensors).argmax(axis=1))
-        return float(np.mean(changed))
+    def _accuracy(self, run: Callable[[Numbers], Numbers]) -> float:
+        """On the same augmented windows each time. Plain training windows are too easy to show a loss."""
+        random, size, right = (
+            np.random.default_rng(self.task.seed),
+            min(_BATCH, batch_windows(self.shapes)),
+            [],
+        )
+        for rows in random.choice(self.rows, (_COMPARED_WINDOWS // size, size)):
+            right.append(run(self.examples.draw(rows, random)).argmax(axis=1) == self.task.labels[rows])
+        return float(np.mean(right))
 
-    def _batches(self, rows: Int64s, rounded: bool = False) -> Iterator[tuple[Numbers, Numbers]]:
+    def _batches(self, rows: Int64s, rounded: bool = False) -> Batches:
         """One epoch. Classes are drawn equally often: time recorded says little about time in use."""
         labels, one_hot = self.task.labels, np.eye(self.task.classes, dtype=np.float32)
         odds = 1 / np.bincount(labels[rows])[labels[rows]]

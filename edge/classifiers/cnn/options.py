@@ -61,10 +61,10 @@ class Options:
     weight_decay: float = 0.05
     dropout: float = 0.0
     """Before each layer that has one column of output and weights to learn."""
-    clip_percentile: float = 99.5
+    clip_percentile: float = 99.0
     """This share of the training input fits int8, and the rest saturates."""
     fine_tune: bool | Literal["auto"] = "auto"
-    """Quantisation-aware training. ``auto``: when rounding to int8 changes the decisions."""
+    """Quantisation-aware training. ``auto``: when rounding to int8 costs over half a point."""
 
     def __post_init__(self) -> None:
         if self.layers is not None:

@@ -1,6 +1,6 @@
 """The network in Keras, in float or with int8 rounding in its forward pass. Importing this loads Keras."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -8,6 +8,7 @@ import numpy as np
 
 from myoedge.arrays import Numbers
 from myoedge.classifiers.cnn.backend import load_keras
+from myoedge.classifiers.cnn.batches import Batches
 from myoedge.classifiers.cnn.network import FloatLayer
 from myoedge.classifiers.cnn.options import Options
 from myoedge.classifiers.cnn.quantise import Grid
@@ -17,6 +18,8 @@ ops = keras.ops
 
 Tensor = Any
 _SMOOTHING = 0.05
+_SLICED_WIDTH = 32
+"""Wider patches are gathered: that runs more slowly than slices do, but compiles at once."""
 
 
 def _rounded(x: Tensor, steps: Numbers, low: int, high: int) -> Tensor:
@@ -55,6 +58,10 @@ class _Stage(keras.layers.Layer):  # type: ignore[misc]
         if shape.width <= shape.stride:
             x = ops.pad(x, [(0, 0), (0, shape.stride - shape.width), (0, 0)])
             return ops.reshape(x, (-1, shape.columns, shape.stride, x.shape[2]))[:, :, : shape.width]
+        if shape.width > _SLICED_WIDTH:
+            return ops.take(
+                x, shape.stride * np.arange(shape.columns)[:, None] + np.arange(shape.width), axis=1
+            )
         reach = (shape.columns - 1) * shape.stride + 1
         return ops.stack([x[:, tap : tap + reach : shape.stride] for tap in range(shape.width)], axis=2)
 
@@ -65,9 +72,9 @@ class _Stage(keras.layers.Layer):  # type: ignore[misc]
         shape = self._shape
         kernel = _rounded(self.kernel, self._grid.weights, -127, 127) if self._grid else self.kernel
         if shape.kind == "depthwise":
-            own = np.repeat(np.eye(shape.inputs, dtype=np.float32), shape.outputs // shape.inputs, axis=1)
-            kernel = ops.reshape(kernel[:, None] * own, (-1, shape.outputs))
-        sums = ops.matmul(ops.reshape(self._patches(x), (-1, shape.width * shape.inputs)), kernel) + self.bias
+            patches = ops.repeat(self._patches(x), shape.outputs // shape.inputs, axis=3)
+            return sum((patches[:, :, tap] * kernel[tap] for tap in range(shape.width)), self.bias)
+        sums = ops.matmul(ops.reshape(self._patches(x), (-1, shape.taps)), kernel) + self.bias
         return ops.reshape(sums, (-1, shape.columns, shape.outputs))
 
 
@@ -85,11 +92,11 @@ class Trainer:
             if options.dropout and index and layer.shape.learns and layer.shape.columns == 1:
                 x = keras.layers.Dropout(options.dropout, seed=(seed + index) % 2**31, dtype="float32")(x)
             x = stage(x)
-        self._model = keras.Model(tensors, x[:, 0])
+        self.model = keras.Model(tensors, x[:, 0])
         optimiser = keras.optimizers.Adam(options.learning_rate, weight_decay=options.weight_decay or None)
         optimiser.exclude_from_weight_decay(var_names=["bias"])
         loss = keras.losses.CategoricalCrossentropy(from_logits=True, label_smoothing=_SMOOTHING)
-        self._model.compile(optimiser, loss)
+        self.model.compile(optimiser, loss)
         self.restore(layers)
 
     @property
@@ -107,7 +114,6 @@ class Trainer:
             if layer.shape.learns:
                 stage.set_weights([layer.weights, layer.bias])
 
-    def epoch(self, batches: Iterator[tuple[Numbers, Numbers]], learning_rate: float) -> None:
-        """Learn from pairs of input tensors and one-hot labels."""
-        self._model.optimizer.learning_rate.assign(learning_rate)
-        self._model.fit(batches, verbose=0, shuffle=False)
+    def epoch(self, batches: Batches, learning_rate: float) -> None:
+        self.model.optimizer.learning_rate.assign(learning_rate)
+        self.model.fit(batches, verbose=0, shuffle=False)

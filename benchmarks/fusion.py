@@ -86,7 +86,7 @@ def fusion(folder: Path, classifiers: list[str], boards: list[str]) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the folder that holds mpu6050/ and myo-imu/")
-    parser.add_argument("--classifiers", nargs="+", default=["lda", "svm-rbf", "forest"])
+    parser.add_argument("--classifiers", nargs="+", default=["lda"])
     parser.add_argument("--boards", nargs="*", default=["emu-m0", "emu-m4"], help="for the first classifier")
     arguments = parser.parse_args()
     angles(arguments.data / "mpu6050")

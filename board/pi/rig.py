@@ -115,7 +115,9 @@ class Imu:
     gyro_dps: Literal[250, 500, 1000, 2000] = 1000
 
     def __post_init__(self) -> None:
-        _check_list("imu.addresses", self.addresses, 0x68, 0x69)
+        if sorted(self.addresses) not in ([0x68], [0x69], [0x68, 0x69]):
+            given = ", ".join(map(hex, self.addresses))
+            raise InputError(f"imu.addresses is [{given}].\nGive 0x68, 0x69 or both, each with its 0x.")
         check_range("imu.i2c_bus", self.i2c_bus, 0, 255)
         _check_choice("imu.rate_hz", self.rate_hz, (20, 25, 40, 50, 100, 125, 200, 250))
 

@@ -1,6 +1,7 @@
 import functools
 import re
 import subprocess
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ from hypothesis import strategies as st
 from myoedge.data.recording import Motion
 from myoedge.firmware_gen.c.text import table
 from myoedge.firmware_gen.export import export
+from myoedge.hil.replay import replay
 from support import needs
 from support.models import small_model
 from support.motion import hinge_run, posed, turning
@@ -157,3 +159,14 @@ def test_c_equals_the_reference_where_int_has_16_bits(tmp_path):
     expected = model.decide(np.zeros((len(samples), model.channels), np.int16), motion)
     rows = np.column_stack([expected.labels, expected.angles, expected.scores])
     assert [int(number) for number in re.findall(r"=(-?\d+)", printed)] == rows.ravel().tolist()
+
+
+@pytest.mark.parametrize(("board", "instructions"), [("emu-m0", 2817), ("emu-m4", 1846)])
+def test_two_sensors_with_features_stay_cheap(board, instructions):
+    """Five samples of each to a decision. The Cortex-M4 also proves the path with a divide instruction."""
+    pytest.importorskip("unicorn")
+    dataset = posed(sensors=2, flex=50)
+    model = small_model({"motion.fusion": "learnt"}, dataset)
+    result = replay(model, replace(dataset, recordings=dataset.recordings[:3]), board, stages=True)
+    assert (result.passed, result.mismatches) == (True, 0)
+    assert result.stage_costs["motion"].p50 <= 1.02 * instructions

@@ -1,0 +1,66 @@
+import sys
+
+import pytest
+
+from myoedge.board.pi.doctor import examine_rig
+from myoedge.board.pi.rig import Imu, Rig
+from myoedge.board.pi.simulated.world import Access
+from myoedge.board.pi.workers.crew import Crew
+from support import needs
+from support.pi import SERVOS, adc, chips, holding, needs_chips, noise, run_on
+
+
+def faults(checks):
+    return {check.name: f"{check.detail} {check.cure}" for check in checks if check.status == "failed"}
+
+
+def test_a_sound_rig_passes(cli):
+    needs_chips()
+    done = cli("doctor", "--simulate", "--fast", "--json", "--rig", needs.ROOT / "examples/rigs/mcp3208-hand.toml")
+    details = {check["name"]: check["detail"] for check in done.json["checks"]}
+    assert (done.code, done.json["passed"], done.json["simulated"]) == (0, True, True)
+    assert {"ADC", "IMU", "Servos", "ch8", "IMU 0x69"} <= set(details)
+    # Eight conversions of 24 bits at 1 MHz, and seven changes of chip select at 10 us, take 262 us.
+    assert "at 1000.0 Hz; 0 late, 0 lost" in details["Rate"]
+    assert "could reach 3,817 Hz" in details["Rate"]
+
+
+def test_every_fault_is_reported_with_its_cure():
+    rig = Rig(adc("ads1299"), Imu((0x68, 0x69)), servos=SERVOS)
+    with chips(rig, holding("rest")) as crew:
+        crew.world.electrodes_off, crew.world.imu_id[1], crew.world.servo_address = 0b100, 0x55, 0x41
+        found = faults(examine_rig(rig, crew))
+    assert set(found) == {"IMU", "Servos", "ch3"}
+    assert "0x69 has ID 0x55" in found["IMU"]
+    assert "PCA9685 at 0x40 does not answer" in found["Servos"]
+    assert "disconnected" in found["ch3"]
+
+
+def test_drdy_on_another_pin_is_found():
+    rig = Rig(adc("ads1298"))
+    with chips(rig, holding("rest")) as crew:
+        crew.world.drdy_gpio = 24
+        assert "does not signal DRDY on GPIO 25" in faults(examine_rig(rig, crew))["Rate"]
+
+
+def test_a_rate_that_cannot_be_kept_fails():
+    rig = Rig(adc(channels=8, rate_hz=4100))
+    with chips(rig, noise(999, 8, 4095, 4100)) as crew:
+        assert "not the 4100 Hz asked for" in faults(examine_rig(rig, crew))["Rate"]
+
+
+def test_with_no_rig_the_buses_are_checked():
+    with chips(Rig(adc(), Imu()), holding("rest")) as crew:
+        crew.world.spi_access, crew.world.i2c_access = Access.DISABLED, Access.DENIED
+        report = run_on(crew, "from myoedge.cli.main import main\nassert main(['doctor', '--json']) == 1")
+    cures = {check["name"]: check["cure"] for check in report["checks"]}
+    assert "raspi-config nonint do_spi 0" in cures["SPI"]
+    assert "usermod -aG i2c" in cures["I2C"]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it needs a shell script")
+def test_a_sagging_supply_is_warned_of(tmp_path, monkeypatch):
+    (tmp_path / "vcgencmd").write_text("#!/bin/sh\necho throttled=0x50000\n")
+    (tmp_path / "vcgencmd").chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path), prepend=":")
+    assert [check.status for check in examine_rig(Rig(), Crew()) if check.name == "Supply"] == ["warning"]

@@ -1,0 +1,136 @@
+"""Rigs on simulated chips and a virtual clock, so that no verdict depends on the machine's load."""
+
+import contextlib
+import functools
+import json
+import os
+import subprocess
+import sys
+import textwrap
+
+import numpy as np
+import pytest
+
+from myoedge.board.pi.control import Controller
+from myoedge.board.pi.engines.native import NativeEngine
+from myoedge.board.pi.outputs import Outputs
+from myoedge.board.pi.rig import Adc, Servos
+from myoedge.board.pi.simulated.crew import SimulatedCrew
+from myoedge.board.pi.simulated.wearer import Signal, lying_still
+from support import needs
+from support.models import small_dataset, small_model
+
+SERVOS = Servos((0, 5), {"safe": (0, 180), "fist": (180, 0)}, speed_dps=360)
+SAFE_US, FIST_US = (1000, 2000), (2000, 1000)
+
+
+def adc(chip="mcp3208", channels=3, rate_hz=500, **keys):
+    return Adc(chip, channels, rate_hz, **({"drdy_gpio": 25} if chip.startswith("ads") else {}), **keys)
+
+
+@functools.cache
+def hand_model():
+    """Three channels at 500 Hz, with a 100 ms window every 50 ms."""
+    return small_model()
+
+
+def holding(gesture, dataset=None):
+    """The steady part of a gesture."""
+    dataset = dataset or small_dataset()
+    recording = next(each for each in dataset.recordings if dataset.classes[each.labels[0]] == gesture)
+    return Signal(recording.samples[250:], dataset.rate_hz, lying_still())
+
+
+def noise(frames, channels, top, rate_hz, motion=None):
+    counts = np.random.default_rng(0).integers(1, top + 1, (frames, channels)).astype(np.int16)
+    return Signal(counts, rate_hz, lying_still() if motion is None else motion)
+
+
+def needs_chips():
+    for package in ("spidev", "smbus2", "gpiod"):
+        pytest.importorskip(package)
+    needs.tool("cc")
+
+
+@contextlib.contextmanager
+def chips(rig, signal, tick_s=0.01, violations=False):
+    """Unless ``violations`` are expected, the drivers must have kept every rule of the chips."""
+    needs_chips()
+    with contextlib.closing(SimulatedCrew(rig, signal, tick_s)) as crew:
+        yield crew
+    assert violations or crew.world.violation == b""
+
+
+def run_on(crew, script):
+    """What a script prints as JSON, run on the crew's chips with a clock that nothing holds back."""
+    done = subprocess.run(
+        [sys.executable, "-c", f"import json, time\n{textwrap.dedent(script)}"],
+        env=os.environ | crew.environment | {"MYOEDGE_CLOCK": f"-1 {crew.now_ns()}"},
+        pass_fds=crew.descriptors, capture_output=True, text=True, timeout=600,
+    )  # fmt: skip
+    assert done.returncode == 0, done.stderr
+    return json.loads(done.stdout)
+
+
+class Live:
+    """A running controller, and all that it has logged and sent."""
+
+    def __init__(self, crew):
+        self.crew, self.world = crew, crew.world
+        self.log, self.commands = [], []
+        self.controller = self.outputs = None
+
+    def send(self, command):
+        self.commands.append(command)
+
+    def close(self):
+        pass
+
+    @property
+    def pulses_us(self):
+        return pytest.approx([self.world.pulse_ns[channel] / 1000 for channel in SERVOS.channels], abs=3)
+
+    def until(self, condition, most_s=5):
+        """The seconds that pass before the condition holds."""
+        began = self.controller.seconds
+        while not condition():
+            assert self.controller.seconds - began < most_s, self.log
+            self.controller.step()
+        return self.controller.seconds - began
+
+    def advance(self, seconds):
+        end = self.controller.seconds + seconds
+        self.until(lambda: self.controller.seconds >= end, seconds + 1)
+
+
+@contextlib.contextmanager
+def live(model, rig, signal, capture=None):
+    with chips(rig, signal) as crew:
+        session = Live(crew)
+        with Outputs(model, rig, crew, session, session.log.append) as session.outputs:
+            engine = NativeEngine(model)
+            session.controller = Controller(model, rig, crew, engine, session.outputs, session.log.append, capture)
+            yield session
+
+
+def myoedge(*arguments, python=sys.executable, **options):
+    """The command in a process of its own."""
+    options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True} | options
+    return subprocess.Popen([python, "-m", "myoedge", *map(str, arguments)], **options)
+
+
+def json_lines(text):
+    return [json.loads(line) for line in text.splitlines()]
+
+
+def write_rig(folder, text):
+    path = folder / "rig.toml"
+    path.write_text(textwrap.dedent(text), encoding="utf-8")
+    return path
+
+
+def write_recordings(folder, dataset=None, count=3):
+    for recording in (dataset or small_dataset()).recordings[:count]:
+        (folder / recording.name).parent.mkdir(parents=True, exist_ok=True)
+        np.savetxt(folder / recording.name, recording.samples, "%d", ",")
+    return folder

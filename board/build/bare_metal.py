@@ -88,8 +88,8 @@ class Toolchain:
             compiler.hosted if self._libraries else (*self.compile(runtime, compiler.runtime), *compiler.bare)
         )
         command = (
-            *self._command, "-T", "image.ld", f"-Wl,-e,{roots[0]}", "-Wl,--gc-sections", *map(str, [*inputs, *libraries]),
-            "-o", "firmware.elf",
+            *self._command, "-T", "image.ld", f"-Wl,-e,{roots[0]}", "-Wl,--gc-sections",
+            *map(str, [*inputs, *libraries]), "-o", "firmware.elf",
         )  # fmt: skip
         files = {**files, "image.ld": script}
         return (

@@ -1,0 +1,61 @@
+"""The whole job on simulated recordings: train, evaluate, export and replay."""
+
+import importlib.util
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from myoedge.data.load import load
+from myoedge.data.recording import Dataset
+from myoedge.evaluation import Evaluation, evaluate
+from myoedge.files import PathLike, csv_text, write_files
+from myoedge.firmware_gen.export import export
+from myoedge.hil.outputs import write_outputs
+from myoedge.hil.replay import replay
+from myoedge.hil.result import Result
+from myoedge.model import Model
+from myoedge.modelfile import save_model
+from myoedge.progress import Progress, silent
+from myoedge.simulator import simulate
+from myoedge.training import train
+
+_TRAINING_REPETITIONS = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Demo:
+    model: Model
+    evaluation: Evaluation
+    result: Result
+    recordings: Path
+    model_file: Path
+    c_folder: Path
+    report: Path
+
+
+def default_board() -> str:
+    """The emulated Cortex-M4, or without the ``emu`` extra this machine and its own compiler."""
+    return "emu-m4" if all(map(importlib.util.find_spec, ("unicorn", "ziglang"))) else "host"
+
+
+def run_demo(folder: PathLike, board: str | None = None, progress: Progress = silent) -> Demo:
+    """The recordings go through files, so that the same commands can be tried on them by hand."""
+    recordings, c_folder, report = (Path(folder, name) for name in ("simulated", "c", "report.html"))
+    _write_recordings(simulate(), recordings)
+    learnt, unseen = (replace(load(recordings / part), simulated=True) for part in ("train", "test"))
+    model = train(learnt, progress=progress)
+    model_file = save_model(model, Path(folder, "hand.myo"))
+    export(model, c_folder, name="hand")
+    result = replay(model, unseen, board or default_board(), progress=progress)
+    write_outputs(model, [result], report=report)
+    return Demo(model, evaluate(model, unseen), result, recordings, model_file, c_folder, report)
+
+
+def _write_recordings(dataset: Dataset, folder: Path) -> None:
+    files: dict[Path, str] = {}
+    for each in dataset.recordings:
+        part = "train" if int(each.tags["repetition"]) <= _TRAINING_REPETITIONS else "test"
+        rows = (
+            [frame / (dataset.rate_hz or 1), *values] for frame, values in enumerate(each.samples.tolist())
+        )
+        files[folder / part / each.name] = csv_text([("time_s", *dataset.channel_names), *rows])
+    write_files(files)

@@ -8,7 +8,7 @@ from myoedge.features.window_operations import wavelet_taps
 from myoedge.firmware_gen.features.source import Source
 
 CALLS = {
-    "mean": ("window", "myoedge_mean({0}, {n})"),
+    "mean": ("window", "myoedge_window_mean({0}, {n})"),
     "headroom": ("window", "myoedge_headroom({0}, {n}, {1})"),
     "scaled": ("window", "myoedge_scale_window({0}, {n}, {1}, {2}, {out})"),
     "item": ("math", "{0}[{p[0]}]"),

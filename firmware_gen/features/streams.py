@@ -130,7 +130,7 @@ class _Gatherer:
             return {node: _WALKED[term] for term, node in terms.items() if term in _WALKED}
         if _DOT in terms:
             self._source.use("sums")
-            return {terms[_DOT]: "myoedge_dot(xs, ys, n)"}
+            return {terms[_DOT]: "myoedge_sum_products(xs, ys, n)"}
         return {}
 
     def _walk(self) -> list[str]:

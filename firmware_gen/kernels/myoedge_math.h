@@ -13,7 +13,7 @@ MYOEDGE_INLINE uint8_t myoedge_normalise(uint32_t *x)
     *x <<= zeros;
     return (uint8_t)(31 - zeros);
 #else
-    uint_fast8_t top = 31;
+    unsigned top = 31;
     if (!(*x >> 16)) { *x <<= 16; top -= 16; }
     if (!(*x >> 24)) { *x <<= 8; top -= 8; }
     if (!(*x >> 28)) { *x <<= 4; top -= 4; }

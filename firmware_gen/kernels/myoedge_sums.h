@@ -15,7 +15,7 @@ MYOEDGE_INLINE int64_t myoedge_square(int32_t x)
 }
 
 /* The sum of a[i] * b[i]. */
-MYOEDGE_INLINE int64_t myoedge_dot(const int16_t *a, const int16_t *b, uint16_t n)
+MYOEDGE_INLINE int64_t myoedge_sum_products(const int16_t *a, const int16_t *b, uint16_t n)
 {
     const int16_t *const end = a + n;
     int64_t sum = 0;

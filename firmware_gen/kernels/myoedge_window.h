@@ -12,7 +12,7 @@ MYOEDGE_INLINE void myoedge_unroll(const int16_t *ring, uint16_t n, unsigned old
 }
 
 /* In Q8, rounded. The offset keeps the sum positive and below 2^30. */
-MYOEDGE_NOINLINE int32_t myoedge_mean(const int16_t *x, uint16_t n)
+MYOEDGE_NOINLINE int32_t myoedge_window_mean(const int16_t *x, uint16_t n)
 {
     int32_t offset_sum = (int32_t)n << 15;
     for (unsigned i = 0; i < n; i++) offset_sum += x[i];
@@ -40,7 +40,7 @@ MYOEDGE_NOINLINE void myoedge_scale_window(const int16_t *x, uint16_t n, int32_t
     for (unsigned i = 0; i < n; i++) y[i] = (int16_t)((((int32_t)x[i] * 256 - centre) * factor + 1024) >> 11);
 }
 
-MYOEDGE_NOINLINE int64_t myoedge_energy(const int16_t *x, uint16_t n) { return myoedge_dot(x, x, n); }
+MYOEDGE_NOINLINE int64_t myoedge_energy(const int16_t *x, uint16_t n) { return myoedge_sum_products(x, x, n); }
 
 /* Of a scaled window: the sum of x^3 / 2^13, x^4 / 2^26 or x^5 / 2^40. No term passes 2^30. */
 MYOEDGE_INLINE int64_t myoedge_power_sum(const int16_t *x, uint16_t n, uint8_t order)
@@ -102,7 +102,7 @@ MYOEDGE_NOINLINE void myoedge_autoregression(const int16_t *x, uint16_t n, uint8
     for (; !(power >> 43); power *= 2) factor *= 2;
     int32_t error = (int32_t)(power >> 14);
     for (unsigned m = 0; m < order; m++) {
-        r[m + 1] = (int32_t)(myoedge_dot(x, x + m + 1, (uint16_t)(n - m - 1)) * factor >> 14);
+        r[m + 1] = (int32_t)(myoedge_sum_products(x, x + m + 1, (uint16_t)(n - m - 1)) * factor >> 14);
         int64_t rest = (int64_t)r[m + 1] * one;
         for (unsigned i = 0; i < m; i++) rest -= (int64_t)a[i] * r[m - i];
         const uint64_t size = (uint64_t)myoedge_abs_wide(rest) / (uint32_t)error;

@@ -12,6 +12,7 @@ from myoedge.board.catalogue.load import find_board
 from myoedge.board.firmware.sources import config_file, firmware_files
 from myoedge.errors import CheckError, InputError
 from myoedge.firmware_gen.c.generate import kernel_files
+from myoedge.firmware_gen.link.files import link_files
 from myoedge.hil.emulators.process import emulator_command
 
 _STACK_BYTES = 32768
@@ -50,7 +51,7 @@ def measure(
     tools = Toolchain(board, compiler, flags, libraries)
     units = [name for name in sources if name.endswith((".c", ".cpp"))]
     objects = tools.compile({**sources, **firmware_files("myoedge_bench.h")}, units)
-    files = firmware_files("bench_main.c", "myoedge_bench.h", "myoedge_probe.h", "myoedge_port.h")
+    files = firmware_files("bench_main.c", "myoedge_bench.h") | link_files()
     files |= kernel_files(["myoedge_base.h"]) | config_file(board, None, {"STACK_BYTES": _STACK_BYTES})
     command = emulator_command(board, Image(tools.link(files, "bench_main.c", objects), tools.name))
     done = subprocess.run(command, input=data, capture_output=True, timeout=_LIMIT_S, check=False)

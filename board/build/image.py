@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from myoedge.board.catalogue.board import Board
-from myoedge.board.firmware.sources import LINK_HEADERS, config_file, firmware_files
+from myoedge.board.firmware.sources import config_file
+from myoedge.firmware_gen.link.files import link_files
 
 MODEL_NAME = "model"
 """The C name of the model in the link firmware."""
@@ -25,7 +26,7 @@ class Job:
         settings = {**self.settings, "MODEL_FLASH_BYTES": model_flash_bytes}
         return {
             **self.sources,
-            **firmware_files(*LINK_HEADERS),
+            **link_files(),
             **config_file(self.board, MODEL_NAME, settings),
         }
 

@@ -7,7 +7,6 @@ from myoedge.board.catalogue.board import Board
 from myoedge.errors import InputError, unknown
 
 FOLDER = Path(__file__).parent
-LINK_HEADERS = ("myoedge_link.h", "myoedge_run.h", "myoedge_probe.h", "myoedge_frame.h", "myoedge_port.h")
 
 
 def firmware_files(*paths: str) -> dict[str, str]:

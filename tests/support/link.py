@@ -22,6 +22,7 @@ from support.needs import tool
 CHATTER = b"ets Jun  8 2016 00:22:57\r\nrst:0x1 (POWERON_RESET)\xc0\xdb\xff\x00 boot:0x13\r\n"
 SMALL = Board("a 64-byte buffer", "small")
 LARGE = Board("room for several steps", "large", receive_bytes=1000, request_steps=4)
+_BYTE_FAULTS = ("flip", "burst", "drop", "repeat", "insert", "cut", "lose", "double", "stale", "chatter")
 
 shared_model = functools.cache(small_model)
 
@@ -30,7 +31,8 @@ def short_dataset(dataset=None, recordings=2, frames=300):
     dataset = dataset or small_dataset()
     chosen = dataset.recordings[:recordings]
     return replace(
-        dataset, recordings=tuple(replace(r, samples=r.samples[:frames], labels=r.labels[:frames]) for r in chosen)
+        dataset,
+        recordings=tuple(replace(r, samples=r.samples[:frames], labels=r.labels[:frames]) for r in chosen),
     )
 
 
@@ -54,7 +56,9 @@ class Firmware:
     def __init__(self, model, board=SMALL, edit=dict, **settings):
         command = [tool("gcc"), "-O1", "-shared", "-fPIC", "model.c", "link_port.c", "-o", "link.so"]
         files = firmware_sources(model, board, edit, **settings)
-        self._library = ctypes.CDLL(str(cached_build(files, command, lambda at: run_tool(command, at)) / "link.so"))
+        self._library = ctypes.CDLL(
+            str(cached_build(files, command, lambda at: run_tool(command, at)) / "link.so")
+        )
         self._library.exchange.restype = ctypes.c_void_p
         self.reset()
 
@@ -70,8 +74,7 @@ class Firmware:
 class FaultyWire:
     """``plan(n)`` names the fault of the n-th request, or gives None. Waiting takes no real time."""
 
-    BYTE_FAULTS = ("flip", "burst", "drop", "repeat", "insert", "cut", "lose", "double", "stale", "chatter")
-    FAULTS = (*(f"{way} {fault}" for way in ("request", "reply") for fault in BYTE_FAULTS), "late", "reset")
+    FAULTS = (*(f"{way} {fault}" for way in ("request", "reply") for fault in _BYTE_FAULTS), "late", "reset")
 
     def __init__(self, firmware, plan=lambda n: None, seed=0):
         self.firmware, self._plan, self._random = firmware, plan, random.Random(seed)

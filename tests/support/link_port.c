@@ -14,7 +14,7 @@ static uint32_t sent_bytes, ticks;
 
 static void myoedge_port_write(uint8_t byte) { sent[sent_bytes++ % sizeof sent] = byte; }
 static uint32_t myoedge_port_counter(void) { return ticks += 7; }
-static uint32_t myoedge_port_stack_room(uintptr_t sp) { return (void)sp, 0; }
+static uint32_t myoedge_port_stack_room(uintptr_t sp) { (void)sp; return 0; }
 
 const uint8_t *exchange(const uint8_t *data, uint32_t length, uint32_t *replied)
 {

@@ -1,7 +1,7 @@
 """The ``myoedge`` command: the table of subcommands, and errors turned into exit codes."""
 
-import os
 import sys
+from collections.abc import Sequence
 from importlib.metadata import version
 from typing import Annotated
 
@@ -30,22 +30,27 @@ def _root(
     """Train an EMG gesture classifier, turn it into fixed-point C, and prove it on the device."""
 
 
+def application(names: Sequence[str]) -> typer.Typer:
+    """The command line with these subcommands. Only their modules are imported."""
+    app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+    app.callback()(_root)
+    for name in names:
+        app.command(name)(with_flag_groups(resolve(f"myoedge.cli.commands.{name}:command")))
+    return app
+
+
 def main(arguments: list[str] | None = None) -> int:
     """Run one command and return its exit code."""
     arguments = sys.argv[1:] if arguments is None else arguments
-    app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-    app.callback()(_root)
-    for name in [name for name in COMMANDS if [name] == arguments[:1]] or COMMANDS:
-        app.command(name)(with_flag_groups(resolve(f"myoedge.cli.commands.{name}:command")))
+    app = application([name for name in COMMANDS if [name] == arguments[:1]] or COMMANDS)
     try:
         app(arguments or ["--help"], prog_name="myoedge")
     except SystemExit as stop:
-        return int(stop.code or 0)
+        # A reader that has gone, as `head` does, is no failure. Typer has already muted the stream.
+        return 0 if isinstance(stop.__context__, BrokenPipeError) else int(stop.code or 0)
     except MyoedgeError as error:
         print(f"error: {error}", file=sys.stderr)
         return error.exit_code
-    except BrokenPipeError:  # The reader has gone, as `head` does.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except OSError as error:
         print(f"error: {error}", file=sys.stderr)
         return 2

@@ -16,18 +16,21 @@ if TYPE_CHECKING:
     from myoedge.errors import CheckError, InputError, MissingToolError, MyoedgeError
     from myoedge.evaluation import evaluate
     from myoedge.firmware_gen.export import export
+    from myoedge.hil.fit import fit_to_board
     from myoedge.hil.replay import replay
     from myoedge.model import Model
     from myoedge.modelfile import load_model, save_model
     from myoedge.prediction import predict
+    from myoedge.quality.inspection import inspect
     from myoedge.recipe import Recipe, read_recipe
     from myoedge.simulator import simulate
+    from myoedge.study.runner import run_study
     from myoedge.training import train
 
 __all__ = [
     "CheckError", "Dataset", "InputError", "MissingToolError", "Model", "MyoedgeError", "Recipe", "Recording",
-    "calibrate", "evaluate", "export", "from_arrays", "load", "load_model", "predict", "read_recipe", "replay",
-    "save_model", "select", "simulate", "train",
+    "calibrate", "evaluate", "export", "fit_to_board", "from_arrays", "inspect", "load", "load_model",
+    "predict", "read_recipe", "replay", "run_study", "save_model", "select", "simulate", "train",
 ]  # fmt: skip
 
 _HOMES = {
@@ -39,12 +42,15 @@ _HOMES = {
     "errors": ("CheckError", "InputError", "MissingToolError", "MyoedgeError"),
     "evaluation": ("evaluate",),
     "firmware_gen.export": ("export",),
+    "hil.fit": ("fit_to_board",),
     "hil.replay": ("replay",),
     "model": ("Model",),
     "modelfile": ("load_model", "save_model"),
     "prediction": ("predict",),
+    "quality.inspection": ("inspect",),
     "recipe": ("Recipe", "read_recipe"),
     "simulator": ("simulate",),
+    "study.runner": ("run_study",),
     "training": ("train",),
 }
 

@@ -57,8 +57,16 @@ def check_output(path: Path, inputs: Iterable[Path | None] = ()) -> None:
     """Before any work is done, refuse an output that is a folder or that would replace an input."""
     if path.is_dir():
         raise InputError(f"cannot write {path}: it is a folder.\nGive the name of a file.")
-    if path.is_file() and any(each and each.exists() and each.samefile(path) for each in inputs):
+    if path.is_file() and any(each and each.exists() and _is_read_with(path, each) for each in inputs):
         raise InputError(f"{path} is also an input, and writing it would destroy it.\nChoose another name.")
+
+
+def _is_read_with(path: Path, given: Path) -> bool:
+    if not given.is_dir():
+        return given.samefile(path)
+    from myoedge.data.readers.table import READERS
+
+    return path.suffix.lower() in READERS and path.resolve().is_relative_to(given.resolve())
 
 
 def csv_text(rows: Iterable[Sequence[object]]) -> str:

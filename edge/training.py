@@ -15,6 +15,7 @@ from myoedge.control.plan import plan_control
 from myoedge.data.recording import Dataset
 from myoedge.errors import InputError
 from myoedge.evaluation import class_numbers, score
+from myoedge.features.mrmr import mrmr
 from myoedge.files import PathLike
 from myoedge.lazy import resolve
 from myoedge.model import Model, TrainingReport
@@ -47,9 +48,9 @@ def train(
             {"classifier.name": resolve("myoedge.classifiers.table:method_for")(estimator)}
         )
     windows = extract(plan_front(dataset, recipe), dataset, progress)
-    _check_classes(windows)
+    check_classes(windows)
     model = fit_model(windows, recipe, estimator, progress, explain=True)
-    checked = _cross_validate(windows, recipe, estimator, progress)
+    checked = cross_validate(windows, recipe, estimator, progress)
     return replace(model, report=replace(checked, notes=model.report.notes + checked.notes))
 
 
@@ -129,15 +130,14 @@ def _select(
     front = windows.front
     if top_k is None or front.features is None or top_k >= len(front.features.names):
         return front, (), list(range(front.lanes))
-    from myoedge.features.mrmr import mrmr
-
     emg = len(front.features.names)
     best = sorted(int(index) for index in mrmr(windows.features[:, :emg], labels, top_k))
     plan, lanes = front.features.keep(best)
     return front.with_lanes(lanes, plan), (*best, *range(emg, windows.features.shape[1])), list(lanes)
 
 
-def _check_classes(windows: Windows) -> None:
+def check_classes(windows: Windows) -> None:
+    """Refuse data with fewer than two classes, or with one that no window holds."""
     dataset, geometry = windows.dataset, windows.front.geometry
     used = np.unique(np.concatenate([np.unique(each.labels) for each in dataset.recordings]))
     names = [dataset.classes[label] for label in used if label >= 0]
@@ -154,9 +154,10 @@ def _check_classes(windows: Windows) -> None:
         )
 
 
-def _cross_validate(
-    windows: Windows, recipe: Recipe, estimator: object | None, progress: Progress
+def cross_validate(
+    windows: Windows, recipe: Recipe, estimator: object | None = None, progress: Progress = silent
 ) -> TrainingReport:
+    """Accuracy on repetitions that each fold's model has not seen."""
     if not recipe.training.folds:
         return TrainingReport(len(windows))
     groups, group_of = np.unique(windows.groups, return_inverse=True)

@@ -40,7 +40,7 @@ def default_board() -> str:
 def run_demo(folder: PathLike, board: str | None = None, progress: Progress = silent) -> Demo:
     """The recordings go through files, so that the same commands can be tried on them by hand."""
     recordings, c_folder, report = (Path(folder, name) for name in ("simulated", "c", "report.html"))
-    _write_recordings(simulate(), recordings)
+    _write_recordings(simulate(seed=1), recordings)
     learnt, unseen = (replace(load(recordings / part), simulated=True) for part in ("train", "test"))
     model = train(learnt, progress=progress)
     model_file = save_model(model, Path(folder, "hand.myo"))

@@ -1,5 +1,6 @@
 """Offset removal, clamp and biquads: the integer reference, and the same filter in floating point."""
 
+import functools
 from dataclasses import astuple, dataclass
 
 import numpy as np
@@ -48,6 +49,10 @@ class Filter:
     """SciPy's own design, for the yardstick."""
     description: str
 
+    @functools.cached_property
+    def _rows(self) -> Int64s:
+        return np.array([astuple(section) for section in self.sections], np.int64).reshape(-1, 8)
+
     def start(self) -> Int64s:
         """The state at rest: (lanes, sections, 2)."""
         return np.zeros((len(self.offsets), len(self.sections), 2), np.int64)
@@ -60,7 +65,7 @@ class Filter:
             np.array(self.offsets, np.int64),
             1 << (self.clamp_bits - 1),
             self.input_shift,
-            np.array([astuple(section) for section in self.sections], np.int64).reshape(-1, 8),
+            self._rows,
             self.output_shift,
             self.start() if state is None else state,
             filtered,

@@ -1,7 +1,6 @@
 """Numbers, tables and users' words as C source."""
 
 import re
-import textwrap
 import unicodedata
 
 import numpy as np
@@ -11,6 +10,7 @@ from myoedge.arrays import Numbers
 from myoedge.errors import InputError
 
 _LONGEST_NAME = 32
+_WIDTH = 108
 _SYSTEM_HEADERS = re.findall(
     r"\w+",
     "alloca arduino assert complex ctype endian errno features fenv float inttypes limits locale malloc math "
@@ -39,8 +39,10 @@ def table(ctype: str, name: str, values: ArrayLike, note: str = "") -> str:
 
 def _rows(array: Numbers, indent: str) -> str:
     if array.ndim == 1:
-        items = ", ".join(literal(int(value)) for value in array)
-        return textwrap.fill(items, 108, initial_indent=indent, subsequent_indent=indent)
+        items = [literal(int(value)) for value in array.tolist()]
+        each_line = (_WIDTH - len(indent)) // (max(map(len, items)) + 2)
+        lines = (", ".join(items[first : first + each_line]) for first in range(0, len(items), each_line))
+        return ",\n".join(indent + line for line in lines)
     return ",\n".join(f"{indent}{{{_rows(row, indent + ' ').lstrip()}}}" for row in array)
 
 

@@ -56,13 +56,13 @@ def _records(model, counts, motion, pushed_first):
     return np.concatenate(records).astype(np.int16).tobytes()
 
 
-def assert_c_equals_reference(model, counts, motion=None, flags=()):
+def assert_c_equals_reference(model, counts, motion=None, flags=(), command=None):
     """Filtered samples, features, angles and decisions: by push, by step, and by a mixture."""
     counts = np.asarray(counts, np.int16)
     expected = model.decide(counts, motion)
     assert len(expected.ends), "the signal is shorter than a window"
     script = b"".join(_records(model, counts, motion, first) for first in (len(counts), 0, 3))
-    runs = run([_program(model, tuple(flags))], input=script).split("init\n")[1:]
+    runs = run(command or [_program(model, tuple(flags))], input=script).split("init\n")[1:]
     assert len(runs) == 3
     for printed in runs:
         seen = defaultdict(list)

@@ -1,0 +1,76 @@
+"""The package as users get it, away from the checkout."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import sysconfig
+import venv
+import zipfile
+from pathlib import Path
+
+import pytest
+
+from support import needs
+
+FOLDERS = ("edge", "firmware_gen", "board", "hil", "cli")
+OFFLINE = ["--quiet", "--no-deps", "--no-index", "--no-build-isolation"]
+
+
+def run(*command, cwd=None):
+    clean = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+    done = subprocess.run(
+        list(map(str, command)), cwd=cwd, env=clean, capture_output=True, text=True, timeout=600
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+@pytest.fixture
+def source(tmp_path):
+    copy = tmp_path / "source"
+    for name in FOLDERS:
+        shutil.copytree(needs.ROOT / name, copy / name, ignore=shutil.ignore_patterns("__pycache__"))
+    for name in ("pyproject.toml", "README.md", "LICENSE", ".gitignore"):
+        shutil.copy(needs.ROOT / name, copy)
+    return copy
+
+
+def demo_from(requirement, tmp_path, without=()):
+    """Install into a new environment that borrows this one's dependencies, and run the demo there."""
+    home, borrowed = tmp_path / "environment", tmp_path / "borrowed"
+    venv.create(home, symlinks=True)
+    borrowed.mkdir()
+    for entry in Path(sysconfig.get_path("purelib")).iterdir():
+        if not entry.name.startswith(("myoedge", "__editable__", *without)):
+            (borrowed / entry.name).symlink_to(entry)
+    next(home.glob("lib/*/site-packages")).joinpath("borrowed.pth").write_text(str(borrowed))
+    run(home / "bin/python", "-m", "pip", "install", *OFFLINE, requirement)
+    shutil.rmtree(tmp_path / "source")
+    return json.loads(run(home / "bin/myoedge", "demo", "--json", cwd=tmp_path))
+
+
+def test_the_wheel_holds_every_file_and_runs_the_demo(source, tmp_path):
+    files = (
+        path.relative_to(source) for name in FOLDERS for path in (source / name).rglob("*") if path.is_file()
+    )
+    expected = {f"myoedge/{path.as_posix().removeprefix('edge/')}" for path in files}
+    run(sys.executable, "-m", "pip", "wheel", *OFFLINE, "--wheel-dir", tmp_path, source)
+    wheel = next(tmp_path.glob("*.whl"))
+    assert {name for name in zipfile.ZipFile(wheel).namelist() if ".dist-info/" not in name} == expected
+
+    result = demo_from(wheel, tmp_path)
+    assert (result["board"], result["passed"], result["mismatches"]) == ("emu-m4", True, 0)
+    assert result["train"]["simulated"]
+    assert 0.85 < result["accuracy"] < 0.99
+
+
+def test_installed_from_git_with_no_extra_the_demo_uses_the_host(source, tmp_path):
+    needs.tool("cc")
+    git = [needs.tool("git"), "-c", "user.name=test", "-c", "user.email=test@example.invalid"]
+    for words in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "-m", "Copy"]):
+        run(*git, *words, cwd=source)
+    extras = ("unicorn", "ziglang", "jax", "keras", "optuna", "dask", "h5py", "pandas", "flatbuffers")
+    result = demo_from(f"git+{source.as_uri()}", tmp_path, without=extras)
+    assert (result["board"], result["passed"], result["mismatches"]) == ("host", True, 0)

@@ -3,8 +3,6 @@
 Needs arm-none-eabi-gcc and the `bench` extra. CMSIS-DSP is fetched once, as pip's source package `cmsisdsp`.
 """
 
-import subprocess
-import sys
 import tarfile
 from dataclasses import replace
 from pathlib import Path
@@ -13,18 +11,17 @@ import emlearn
 import m2cgen
 import micromlgen
 import numpy as np
+from fetched import fetched
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.ensemble import RandomForestClassifier
 from sklearn.linear_model import LogisticRegression
 from workload import reference_workload
 
-from myoedge.files import cache_folder
 from myoedge.firmware_gen.c.generate import generate_c
 from myoedge.hil.bench import measure
 
 HERE = Path(__file__).with_name("peer_sources")
 BOARDS = {"emu-m0": [], "emu-m4": ["-mfpu=fpv4-sp-d16", "-mfloat-abi=hard"]}
-CMSIS = "cmsisdsp==1.10.3"
 CMSIS_UNITS = {"CMSIS_F32": "arm_biquad_cascade_df2T_f32.c", "CMSIS_Q15": "arm_biquad_cascade_df1_fast_q15.c"}
 
 
@@ -75,17 +72,13 @@ PEERS = {
 
 
 def cmsis_sources(unit):
-    folder = cache_folder("peers")
-    if not list(folder.glob("cmsisdsp-*.tar.gz")):
-        fetch = ["download", "--quiet", "--no-deps", "--no-binary", "cmsisdsp", "--dest", folder, CMSIS]
-        subprocess.run([sys.executable, "-m", "pip", *fetch], check=True, stdout=sys.stderr)
     files = {"cmsis_compiler.h": (HERE / "cmsis_compiler.h").read_text()}
-    with tarfile.open(next(folder.glob("cmsisdsp-*.tar.gz"))) as archive:
+    with tarfile.open(fetched("cmsisdsp", "1.10.3")) as archive:
         for member in archive:
             top, _, path = member.name.partition("/")[2].partition("/")
             if member.isfile() and (top in ("Include", "PrivateInclude") or path.endswith(f"/{unit}")):
                 files[unit if top == "Source" else path] = (
-                    archive.extractfile(member).read().decode("latin-1")
+                    archive.extractfile(member).read().decode("utf-8-sig", "replace")
                 )
     return files
 

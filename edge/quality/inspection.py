@@ -8,9 +8,9 @@ from myoedge.data.recording import Dataset
 from myoedge.quality.advice import Finding, advise
 from myoedge.quality.measure import ChannelQuality, Quality, measure_quality
 
-CLASS_HEADER = ("Class", "Repetitions", "Samples", "Seconds", "SNR dB", "Power index")
 CHANNEL_HEADER = ("Channel", "RMS", "At rest", "SNR dB", "SMR dB", "Hum", "Clipped", "State")
 
+_CLASS_HEADER = ("Class", "Repetitions", "Samples", "Seconds", "SNR dB", "Power index")
 _SHOWN_VALUES = 8
 
 
@@ -94,7 +94,10 @@ class Inspection:
             rows.append((key.capitalize(), ", ".join(values[:_SHOWN_VALUES]) + more))
         return [*rows, ("Rest", noise.source)] if noise else rows
 
-    def class_rows(self) -> list[tuple[str, ...]]:
+    def class_table(self) -> tuple[list[tuple[str, ...]], tuple[str, ...]]:
+        """Its rows and its header."""
+        if self.dataset.is_table:
+            return [(each.name, f"{each.samples:,}") for each in self.quality.classes], ("Class", "Rows")
         return [
             (
                 each.name,
@@ -103,7 +106,7 @@ class Inspection:
                 *map(_figure, (each.seconds, each.snr_db, each.power_index)),
             )
             for each in self.quality.classes
-        ]
+        ], _CLASS_HEADER
 
     def channel_rows(self) -> list[tuple[str, ...]]:
         return [

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from myoedge.arrays import Floats, Numbers
+from myoedge.arrays import Bools, Floats, Numbers
 from myoedge.data.recording import UNLABELLED, Dataset
 from myoedge.data.select import contractions
 from myoedge.quality.noise import Noise, measure_noise
@@ -110,12 +110,16 @@ def _effort(
     return snr_db, float(np.mean(known)) if known else None, indices
 
 
+def active_spectrum(spectra: Spectra, noise: Noise) -> Spectrum:
+    """Of every class but rest. With no such class, of the whole signal."""
+    gestures = [label for label in spectra.by_label if label not in (UNLABELLED, noise.label)]
+    return spectra.pooled(gestures or list(spectra.by_label))
+
+
 def _channels(
     dataset: Dataset, spectra: Spectra, noise: Noise, most_values: int
 ) -> tuple[ChannelQuality, ...]:
-    gestures = [label for label in spectra.by_label if label not in (UNLABELLED, noise.label)]
-    whole = spectra.pooled(list(spectra.by_label))
-    active = spectra.pooled(gestures) if gestures else whole
+    whole, active = spectra.pooled(list(spectra.by_label)), active_spectrum(spectra, noise)
     # Faint hum shows only at rest, where no EMG covers it.
     quiet = whole if noise.label is None else spectra.by_label[noise.label]
     emg, motion = (
@@ -123,18 +127,16 @@ def _channels(
         spectra.band(active, 0, EMG_BAND_HZ[0]),
     )
     stride = max(1, sum(each.samples.size for each in dataset.recordings) // most_values)
-    sample = np.concatenate([each.samples[::stride] for each in dataset.recordings])
-    flat = sum(
-        (each.samples[:: max(1, len(each.samples) // 512)] == each.samples[0]).all(axis=0)
-        for each in dataset.recordings
-        if len(each.samples) >= 32
-    ) + np.zeros(dataset.channels, int)
+    flat_in = [(each.samples[::stride], _flat(each.samples)) for each in dataset.recordings]
+    flat = np.sum([is_flat for _, is_flat in flat_in], axis=0)
     rms = np.sqrt(whole.variance)
     dead = (rms <= _DEAD_SHARE * np.median(rms)) | (flat == len(dataset.recordings))
     found = []
     for at, name in enumerate(dataset.channel_names):
         hum_hz, hum = _hum(spectra, whole, at)
         hum_hz, hum = (hum_hz, hum) if hum_hz else _hum(spectra, quiet, at)
+        # A flat line is a fault of its own, and not clipping as well.
+        moving = [sample[:, at] for sample, is_flat in flat_in if not is_flat[at]]
         twin = next(
             (
                 other
@@ -152,13 +154,19 @@ def _channels(
                 None if dead[at] or emg is None or motion is None else _decibels(emg[at], motion[at]),
                 None if dead[at] else hum_hz,
                 0.0 if dead[at] else min(1.0, _ratio(hum, whole.variance[at]) or 0.0),
-                0.0 if dead[at] else _clipped(sample[:, at]),
+                0.0 if dead[at] else _clipped(np.concatenate(moving)),
                 bool(dead[at]),
                 int(flat[at]),
                 None if twin is None else dataset.channel_names[twin],
             )
         )
     return tuple(found)
+
+
+def _flat(samples: Numbers) -> Bools:
+    """Which channels never move, in a recording that is long enough to tell."""
+    still: Bools = (samples[:: max(1, len(samples) // 512)] == samples[0]).all(axis=0)
+    return still & (len(samples) >= 32)
 
 
 def _same(covariance: Floats, one: int, other: int) -> bool:

@@ -44,7 +44,8 @@ def measure_noise(dataset: Dataset, spectra: Spectra) -> Noise:
         if len(each.samples) >= 2 * _OPENING_FRAMES and not each.first_frame
     ]
     whole = spectra.pooled(list(spectra.by_label)).variance
-    if openings and 4 * _typical(opening := np.median(openings, axis=0)) < _typical(whole):
+    opening = np.median(openings, axis=0) if openings else whole
+    if _typical(opening) < min(_typical(whole) / 4, 2.5 * _typical(quietest)):
         return Noise(opening, f"the first {_OPENING_FRAMES} samples of each recording")
     return Noise(quietest, "the quietest tenth of the signal")
 

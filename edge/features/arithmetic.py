@@ -3,6 +3,7 @@
 import numpy as np
 
 from myoedge.arrays import Int64s
+from myoedge.lazy import jit
 
 LOG_BITS = 16
 """Fractional bits of a logarithm."""
@@ -15,13 +16,21 @@ _LOG2_RISE, _EXP2_RISE = np.diff(LOG2_TABLE), np.diff(EXP2_TABLE)
 
 def log2(values: Int64s) -> Int64s:
     """``65536 * log2(max(|value|, 1))``, within 6."""
-    magnitude = np.maximum(np.abs(values), 1)
-    dropped = (magnitude >> 52 > 0) * 12  # What is left is exact in float64.
-    mantissa, exponent = np.frexp(magnitude >> dropped)
-    bits = (mantissa * 2**23).astype(np.int64)
-    knot = bits >> 16 & 63
-    fraction = 2 * LOG2_TABLE[knot] + (_LOG2_RISE[knot] * (bits & 0xFFFF) >> 15)
-    return np.asarray((exponent + dropped - 1).astype(np.int64) * 65536 + fraction)
+    logarithms = np.array(values, np.int64)
+    _log2(logarithms.ravel("K"))
+    return logarithms
+
+
+@jit
+def _log2(values: Int64s) -> None:
+    """In place. A float64's bits are the exponent and the normalised mantissa."""
+    for i in range(len(values)):
+        magnitude = max(abs(values[i]), 1)
+        dropped = 12 if magnitude >> 52 else 0  # What is left is exact as a float.
+        bits = np.float64(magnitude >> dropped).view(np.int64)
+        knot = bits >> 46 & 63
+        fraction = 2 * LOG2_TABLE[knot] + (_LOG2_RISE[knot] * (bits >> 30 & 0xFFFF) >> 15)
+        values[i] = ((bits >> 52) - 1023 + dropped) * 65536 + fraction
 
 
 def exp2(values: Int64s) -> Int64s:

@@ -19,6 +19,7 @@ from myoedge.features.setting import Setting, X, power
 
 _LN2 = math.log(2)
 _GAP = X - sample(1)
+_TSD_BITS = (12, 12, 12, 12, 14, 14, 10)
 FUSION_LAG = 3
 """Decisions between the two windows that fTDD multiplies."""
 
@@ -94,8 +95,8 @@ def _tsd_logs(s: Setting, x: Node, factor: float, spread: Node | float) -> list[
 def _tsd(s: Setting, signal: Node) -> tuple[Node, ...]:
     plain, warped = (_tsd_logs(s, *view, _log_spread(s, i)) for i, view in enumerate(_views(s, signal)))
     return tuple(
-        stored(ratio(a * b, log2(abs(a) + abs(b)) - math.log2(_LN2)), 10)
-        for a, b in zip(plain, warped, strict=True)
+        stored(ratio(a * b, log2(abs(a) + abs(b)) - math.log2(_LN2)), bits)
+        for a, b, bits in zip(plain, warped, _TSD_BITS, strict=True)
     )
 
 

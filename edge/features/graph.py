@@ -25,6 +25,10 @@ class Node:
     size: int
     """The length of an array; 0 for a single number."""
 
+    def __reduce__(self) -> tuple[object, ...]:
+        """Equal expressions stay one object in the process that a copy is sent to."""
+        return _intern, (self.op, self.args, self.bits, self.low, self.high, self.params, self.size)
+
     @property
     def bound(self) -> int:
         return max(-self.low, self.high)

@@ -43,7 +43,7 @@ OPERATIONS = {
     "scale": Operation(lambda n, a: a * n.params[0], lambda _, a: a),
     "widen": _on_integers(lambda n, a: a << (n.bits - n.args[0].bits)),
     "narrow": _on_integers(lambda n, a: a >> (n.args[0].bits - n.bits)),
-    "saturate": _on_integers(lambda n, a: np.clip(a, n.low, n.high)),
+    "saturate": _on_integers(lambda n, a: np.minimum(np.maximum(a, n.low), n.high)),
     "log2": Operation(
         lambda n, a: np.log2(np.maximum(np.abs(a) * 2.0 ** n.args[0].bits, 1)),
         lambda _, a: arithmetic.log2(a),

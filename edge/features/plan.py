@@ -9,7 +9,7 @@ import numpy as np
 from myoedge.arrays import Floats
 from myoedge.errors import InputError
 from myoedge.features.catalogue import FEATURES, expand
-from myoedge.features.extractor import Extractor
+from myoedge.features.extractor import Extractor, Layout
 from myoedge.features.graph import Node
 from myoedge.features.options import FeatureOptions
 from myoedge.features.setting import Setting
@@ -75,13 +75,12 @@ class FeaturePlan:
 
     def start(self) -> Extractor:
         """The integer reference, at the start of a stream."""
-        return Extractor(self.outputs, self.geometry, self.lanes, exact=True)
+        return Extractor(self._layout, exact=True)
 
     def floats(self, filtered: Floats) -> Floats:
         """(decisions, features) in floating point, from a whole recording of (frames, lanes)."""
         whole = len(filtered) - len(filtered) % self.geometry.block
-        extractor = Extractor(self.outputs, self.geometry, self.lanes, exact=False)
-        return extractor.feed(np.asarray(filtered[:whole], np.float64))
+        return Extractor(self._layout, exact=False).feed(np.asarray(filtered[:whole], np.float64))
 
     def keep(self, indices: Iterable[int]) -> tuple["FeaturePlan", tuple[int, ...]]:
         """A plan for those features alone, and the lanes that it still needs, which it numbers from 0."""
@@ -92,9 +91,12 @@ class FeaturePlan:
             replace(self.columns[index], lanes=tuple(map(kept.index, self.columns[index].lanes)))
             for index in indices
         )
-        return replace(self, columns=columns, channels=tuple(self.channels[lane] for lane in kept)), tuple(
-            kept
-        )
+        channels = tuple(self.channels[lane] for lane in kept)
+        return replace(self, columns=columns, channels=channels), tuple(kept)
+
+    @functools.cached_property
+    def _layout(self) -> Layout:
+        return Layout(self.outputs, self.geometry, self.lanes)
 
     @property
     def _setting(self) -> Setting:

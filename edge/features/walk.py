@@ -14,7 +14,7 @@ TERMS = (abs(_X), abs(difference(_X)), flips(_X), flips(difference(_X)))
 def walk(signal: Numbers, block: int, carried: Numbers) -> Numbers:
     """(terms, blocks, lanes) from (frames, lanes).
 
-    ``carried`` is (3, lanes), zero at first: the last sample, and whether it and its slope were negative.
+    ``carried`` is (3, lanes), zero at first: the last sample, and the last sample and slope that were not zero.
     """
     sums = np.zeros((len(TERMS), len(signal) // block, signal.shape[1]), carried.dtype)
     _walk(np.require(signal, requirements=["C", "W"]), block, carried, sums)
@@ -23,20 +23,20 @@ def walk(signal: Numbers, block: int, carried: Numbers) -> Numbers:
 
 @jit
 def _walk(signal: Numbers, block: int, carried: Numbers, sums: Numbers) -> None:
-    for index in range(sums.shape[1]):
-        for lane in range(signal.shape[1]):
-            last, below, falling = carried[0, lane], carried[1, lane] != 0, carried[2, lane] != 0
+    for lane in range(signal.shape[1]):
+        last, side, slope = carried[0, lane], carried[1, lane], carried[2, lane]
+        for index in range(sums.shape[1]):
             zero = size = length = sums[0, index, lane]  # Of the sums' type, which widens each sample.
             crossings = turns = 0
-            for frame in range(index * block, (index + 1) * block):
-                x = zero + signal[frame, lane]
-                now_below = (x < 0) | (below & (x == 0))
-                now_falling = (x < last) | (falling & (x == last))
+            for value in signal[index * block : (index + 1) * block, lane]:
+                x = zero + value
+                rise = x - last
+                new_side, new_slope = x if x else side, rise if rise else slope
                 size += abs(x)
-                length += abs(x - last)
-                crossings += now_below ^ below
-                turns += now_falling ^ falling
-                last, below, falling = x, now_below, now_falling
-            carried[0, lane], carried[1, lane], carried[2, lane] = last, below, falling
+                length += abs(rise)
+                crossings += (new_side < 0) != (side < 0)
+                turns += (new_slope < 0) != (slope < 0)
+                last, side, slope = x, new_side, new_slope
             sums[0, index, lane], sums[1, index, lane] = size, length
             sums[2, index, lane], sums[3, index, lane] = crossings, turns
+        carried[0, lane], carried[1, lane], carried[2, lane] = last, side, slope

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
@@ -12,6 +13,10 @@ from myoedge.board.link.steps import first_deciding_step
 from myoedge.model import Decisions, Model
 
 _TRACE_TRIES = 8
+_NOTHING = np.zeros(0, np.int16)
+
+_Comparison = tuple[str, str, Numbers, Numbers, Sequence[object]]
+"""A stage, what it gives, the device's values, the reference's, and their names."""
 
 
 @dataclass(frozen=True)
@@ -22,7 +27,7 @@ class Mismatch:
     window: int
     """The decision's number in its recording, from 1."""
     sample: int
-    """How many of the file's frames had arrived."""
+    """The window's last frame in its file, from 0, as ``predict`` has it."""
     stage: str
     """filter, motion, features, classifier or control; unknown when a trace could not tell."""
     detail: str
@@ -49,7 +54,13 @@ def agreement(results: Numbers, reference: Decisions, lead: int) -> Bools:
 
 
 def trace_stage(
-    device: Device, model: Model, steps: Sequence[bytes], reference: Decisions, window: int, push: bool
+    device: Device,
+    model: Model,
+    steps: Sequence[bytes],
+    reference: Decisions,
+    window: int,
+    push: bool,
+    first_frame: int,
 ) -> tuple[str, str]:
     """Replay up to one decision with traces on. Returns the first stage that differs, and how."""
     steps = steps[: first_deciding_step(model.geometry) + window + 1]
@@ -59,7 +70,11 @@ def trace_stage(
         traces = [new if old is None else old for old, new in zip(traces, run.traces, strict=True)]
         if None not in traces:
             break
-    for stage, name, got, expected, numbers in _comparisons(model, reference, window, traces, run.results):
+    comparisons = chain(
+        _filtered(model, reference, window, traces, first_frame),
+        _decided(model, reference, window, traces[-1], run.results),
+    )
+    for stage, name, got, expected, numbers in comparisons:
         if len(got) != len(expected):
             return stage, f"the device has {len(got)} values of {name}, the reference {len(expected)}"
         if len(wrong := np.flatnonzero(got != expected)):
@@ -68,56 +83,39 @@ def trace_stage(
                 return "unknown", "the link lost part of the trace"
             return (
                 stage,
-                f"{name} {numbers[at]}".rstrip()
-                + f" is {got[at]} on the device and {expected[at]} in the reference",
+                f"{name} {numbers[at]} is {got[at]} on the device and {expected[at]} in the reference",
             )
     return "unknown", "it did not happen again under a trace, which suggests a stack overflow or unset memory"
 
 
-def _comparisons(
-    model: Model, reference: Decisions, window: int, traces: Sequence[bytes | None], results: Numbers
-) -> Iterator[tuple[str, str, Numbers, Numbers, Sequence[object]]]:
-    """In the order of the pipeline: stage, what it gives, the device's values, the reference's, and their names."""
-    step, end, front = model.geometry.step, int(reference.ends[window]), model.front
-    nothing = np.zeros(0, np.int16)
-    last = None
+def _filtered(
+    model: Model, reference: Decisions, window: int, traces: Sequence[bytes | None], first_frame: int
+) -> Iterator[_Comparison]:
+    """Each lane of each step whose trace came, up to the window's end."""
+    step, end = model.geometry.step, int(reference.ends[window])
     for number, trace in enumerate(traces):
-        last = None if trace is None else parse_trace(trace)
-        frames = range(number * step, min((number + 1) * step, end))
-        for lane, channel in enumerate(front.lane_channels if last is not None else ()):
-            got = (last or {}).get(("filter", lane), nothing)[: len(frames)]
-            expected = reference.filtered[frames.start : frames.stop, lane]
-            yield (
-                "filter",
-                f"channel {channel + 1}, filtered sample",
-                got,
-                expected,
-                range(frames.start + 1, end + 1),
-            )
-    result = results[-1]
+        if trace is None:
+            continue
+        values, start, stop = parse_trace(trace), number * step, min((number + 1) * step, end)
+        samples = range(first_frame + start, first_frame + stop)
+        for lane, channel in enumerate(model.front.lane_channels):
+            got = values.get(("filter", lane), _NOTHING)[: len(samples)]
+            expected = reference.filtered[start:stop, lane]
+            yield "filter", f"channel {channel + 1}, filtered sample", got, expected, samples
+
+
+def _decided(
+    model: Model, reference: Decisions, window: int, trace: bytes | None, results: Numbers
+) -> Iterator[_Comparison]:
+    """What follows the filter in the last step, in the order of the pipeline."""
+    front, result, steps = model.front, results[-1], range(1, len(results) + 1)
     due = np.arange(len(results)) >= first_deciding_step(model.geometry)
-    yield (
-        "control",
-        "the number of decisions in step",
-        results["decided"],
-        due * 1,
-        range(1, len(results) + 1),
-    )
-    yield (
-        "motion",
-        "angle",
-        result["angles"],
-        reference.angles[window],
-        front.motion.angle_names if front.motion else (),
-    )
-    if last is not None:
-        yield (
-            "features",
-            "feature",
-            last.get(("features", 0), nothing),
-            reference.features[window],
-            front.feature_names,
-        )
+    yield "control", "the number of decisions in step", results["decided"], due * 1, steps
+    if front.motion:
+        yield "motion", "angle", result["angles"], reference.angles[window], front.motion.angle_names
+    if trace is not None:
+        features = parse_trace(trace).get(("features", 0), _NOTHING)
+        yield "features", "feature", features, reference.features[window], front.feature_names
     yield "classifier", "the score of", result["scores"], reference.scores[window], model.classes
     got = np.array([result["label"], result["power"], result["speed"]])
     expected = np.array([reference.labels[window], reference.power[window], reference.speed[window]])

@@ -1,6 +1,6 @@
 """A session's raw measurements as the figures of a result."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -23,7 +23,8 @@ def with_figures(result: Result, session: Session, baud: int, realtime: bool) ->
         return result
     result = _with_times(_with_decisions(result, session), session)
     deadlines = _deadlines(session) if realtime else None
-    return replace(result, link=_link(session, baud, result.source), deadlines=deadlines)
+    result = replace(result, link=_link(session, baud, result.source), deadlines=deadlines)
+    return replace(result, notes=(*result.notes, *_notes(result, session)))
 
 
 def missed_deadlines(compute_ms: Iterable[float], period_ms: float) -> int:
@@ -74,7 +75,7 @@ def _with_times(result: Result, session: Session) -> Result:
     cost = meter.summarise(_joined(session, "costs"))
     staged = [each.stage_costs for each in session.replayed if each.stage_costs is not None]
     columns = dict(zip(STAGES, np.concatenate(staged).T, strict=True)) if staged else {}
-    compute_ms = cost.p99 * meter.ms_per_unit if meter.ms_per_unit else None
+    compute_ms = cost.p99 * meter.ms_per_unit
     numbers = class_numbers(session.dataset.classes, model.classes)
     delays = [
         delay
@@ -90,16 +91,29 @@ def _with_times(result: Result, session: Session) -> Result:
             if name != "motion" or model.front.motion
         },
         compute_ms=compute_ms,
-        delay_ms=model.delay_ms + (compute_ms or 0),
-        onsets=None if model.front.is_table else summarise_onsets(delays, model.rate_hz, compute_ms or 0),
+        delay_ms=model.delay_ms + compute_ms,
+        onsets=None if model.front.is_table else summarise_onsets(delays, model.rate_hz, compute_ms),
         estimated=(*result.estimated, "compute_ms", "delay_ms") if meter.is_estimate else result.estimated,
     )
+
+
+def _notes(result: Result, session: Session) -> Iterator[str]:
+    model, classes = session.model, session.dataset.classes
+    numbers = class_numbers(classes, model.classes)
+    if strangers := [name for name, number in zip(classes, numbers, strict=False) if number < 0]:
+        yield f"not scored, as the model has no such class: {', '.join(strangers)}."
+    step_ms = model.geometry.step_ms
+    if result.deadlines and result.link and result.link.round_trip_ms > step_ms:
+        yield (
+            f"the replay ran slower than real time: a round trip took {result.link.round_trip_ms:.1f} ms, "
+            f"and a step lasts {step_ms:g}. Deadlines are judged by compute time alone."
+        )
 
 
 def _link(session: Session, baud: int, source: str) -> LinkFigures:
     round_trips_ms, traffic = _joined(session, "round_trips_ms"), session.device.channel.traffic
     link_ms = None
-    if source != "emulator" and session.meter.ms_per_unit and not session.meter.is_estimate:
+    if source != "emulator" and not session.meter.is_estimate:
         link_ms = max(
             0.0, float(np.median(round_trips_ms - _joined(session, "costs") * session.meter.ms_per_unit))
         )
@@ -111,6 +125,6 @@ def _link(session: Session, baud: int, source: str) -> LinkFigures:
 
 
 def _deadlines(session: Session) -> Deadlines:
-    period_ms, ms_per_unit = session.model.geometry.step_ms, session.meter.ms_per_unit or 0
+    period_ms, ms_per_unit = session.model.geometry.step_ms, session.meter.ms_per_unit
     missed = sum(missed_deadlines((costs * ms_per_unit).tolist(), period_ms) for costs in session.step_costs)
     return Deadlines(sum(map(len, session.step_costs)), missed, session.late)

@@ -16,6 +16,10 @@ _LIMITS = (
     ("max_flash_bytes", "flash_bytes", "flash", "{:,} bytes", False),
     ("max_ram_bytes", "ram_bytes", "RAM", "{:,} bytes", False),
 )
+_UNSCORED = (
+    "accuracy has a limit, but no window has one of the model's classes as its label.\n"
+    "Read the labels as for training (--pattern, --label-column)."
+)
 
 
 @dataclass(frozen=True)
@@ -77,16 +81,11 @@ def _within(result: Result, limits: Limits) -> Iterator[Check]:
         limit, value = getattr(limits, field), getattr(result, figure)
         if limit is None:
             continue
-        if value is None:
-            yield Check(name, False, f"{name} has a limit, but this replay cannot tell it")
+        if value is None:  # Once all decisions have come, only accuracy can be unknown.
+            yield Check(name, False, _UNSCORED)
             continue
         passed = value >= limit if more_is_better else value <= limit
         side = "within" if passed else "below" if more_is_better else "above"
         note = " (estimated)" if figure in result.estimated else ""
-        yield Check(
-            name,
-            passed,
-            f"{name} is {form.format(value)}{note}, {side} the limit of {form.format(limit)}".replace(
-                "%", " %"
-            ),
-        )
+        detail = f"{name} is {form.format(value)}{note}, {side} the limit of {form.format(limit)}"
+        yield Check(name, passed, detail.replace("%", " %"))

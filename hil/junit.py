@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from xml.etree import ElementTree
 
 from myoedge.hil.result import Result
-from myoedge.hil.summary import table_rows
+from myoedge.hil.summary import board_names, table_rows
 
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
@@ -13,15 +13,13 @@ _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 def junit_xml(results: Sequence[Result]) -> str:
     """A fault of the link is an ``error``; every other check that does not pass is a ``failure``."""
     root = ElementTree.Element("testsuites", name="myoedge hil")
-    for result in results:
-        suite = ElementTree.SubElement(root, "testsuite", name=result.board)
+    for board, result in zip(board_names(results), results, strict=True):
+        suite = ElementTree.SubElement(root, "testsuite", name=board)
         properties = ElementTree.SubElement(suite, "properties")
         for name, value in table_rows([result]):
             ElementTree.SubElement(properties, "property", name=name.strip(), value=value)
         for check in result.checks:
-            case = ElementTree.SubElement(
-                suite, "testcase", classname=f"myoedge.{result.board}", name=check.name
-            )
+            case = ElementTree.SubElement(suite, "testcase", classname=f"myoedge.{board}", name=check.name)
             if not check.passed:
                 kind = "error" if check.name == "link" else "failure"
                 ElementTree.SubElement(case, kind, message=check.detail).text = check.detail

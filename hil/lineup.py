@@ -7,7 +7,9 @@ from myoedge.board.build.firmware import build_firmware
 from myoedge.board.catalogue.board import Board
 from myoedge.board.catalogue.load import find_board
 from myoedge.errors import InputError
+from myoedge.hil.emulators.process import emulator_command
 from myoedge.hil.gate import Limits
+from myoedge.hil.rig import port_of
 from myoedge.model import Model
 from myoedge.progress import Progress, silent
 
@@ -46,6 +48,6 @@ def prepare(model: Model, places: Sequence[Place], limits: Limits, progress: Pro
         progress("Building", done, len(places))
         if limits.baseline:
             limits.baseline.require(place.board.name)
-        if place.port is None and place.board.emulator:
-            build_firmware(model, place.board, place.compiler)
+        if port_of(place.board, place.port) is None:
+            emulator_command(place.board, build_firmware(model, place.board, place.compiler))
     progress("Building", len(places), len(places))

@@ -23,8 +23,7 @@ class Cost:
 class Meter:
     unit: str
     per_tick: float
-    ms_per_unit: float | None
-    """``None`` for instructions on a board with no stated clock."""
+    ms_per_unit: float
 
     @property
     def is_estimate(self) -> bool:
@@ -41,11 +40,9 @@ class Meter:
 
 
 def meter_for(board: Board, hello: Hello) -> Meter:
+    """Time comes from the counter's own rate, unless it counts instructions and the board states a clock."""
     unit = "instructions" if board.ticks_per_instruction else UNITS[hello.unit]
-    instruction_ms = 1000 * board.cycles_per_instruction / board.clock_hz if board.clock_hz else None
-    per_tick, ms_per_unit = {
-        "instructions": (1 / (board.ticks_per_instruction or 1), instruction_ms),
-        "cycles": (1, 1000 / hello.counter_hz),
-        "microseconds": (1e6 / hello.counter_hz, 0.001),
-    }[unit]
-    return Meter(unit, per_tick, ms_per_unit)
+    per_tick = 1e6 / hello.counter_hz if unit == "microseconds" else 1 / (board.ticks_per_instruction or 1)
+    if unit == "instructions" and board.clock_hz:
+        return Meter(unit, per_tick, 1000 * board.cycles_per_instruction / board.clock_hz)
+    return Meter(unit, per_tick, 1000 / hello.counter_hz / per_tick)

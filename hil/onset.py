@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from myoedge.arrays import Int16s, Int64s
+from myoedge.data.recording import UNLABELLED
 
 STABLE_DECISIONS = 3
 
@@ -20,8 +21,16 @@ class Onsets:
     max_ms: float | None
 
 
+def from_cues(truth: Int16s, trimmed_frames: int) -> Int16s:
+    """Each frame's class, with what ``--trim`` took from the start of each contraction given back."""
+    whole = truth.copy()
+    for start in np.flatnonzero((truth[:-1] < 0) & (truth[1:] >= 0)) + 1:
+        whole[max(0, start - trimmed_frames) : start] = truth[start]
+    return whole
+
+
 def onset_frames(truth: Int16s, ends: Int64s, labels: Int16s, rest: int) -> list[int | None]:
-    """For each gesture that starts inside a recording, the frames until it was decided, or ``None``.
+    """For each gesture that starts after the first decision, the frames until it was decided, or ``None``.
 
     ``truth`` has each frame's class. The decision that counts is the first of three right ones in a row.
     """
@@ -29,7 +38,7 @@ def onset_frames(truth: Int16s, ends: Int64s, labels: Int16s, rest: int) -> list
     delays: list[int | None] = []
     for start, stop in zip(starts, [*starts[1:], len(truth)], strict=False):
         first, last = np.searchsorted(ends, [start, stop], side="right")
-        if truth[start] < 0 or truth[start] == rest or last - first < STABLE_DECISIONS:
+        if truth[start] in (UNLABELLED, rest) or not first or last - first < STABLE_DECISIONS:
             continue
         right = labels[first:last] == truth[start]
         stable = np.flatnonzero(np.lib.stride_tricks.sliding_window_view(right, STABLE_DECISIONS).all(axis=1))

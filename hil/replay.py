@@ -71,4 +71,5 @@ def replay(
 def _blank(model: Model, dataset: Dataset, board: Board, port: str | None) -> Result:
     source = {None: "port", "native": "port" if port else "host"}.get(board.emulator, "emulator")
     expected = sum(len(model.geometry.ends(len(each.samples))) for each in dataset.recordings)
-    return Result(board.name, source, model.fingerprint, expected, port, simulated=dataset.simulated)
+    simulated = dataset.simulated or model.simulated
+    return Result(board.name, source, model.fingerprint, expected, port, simulated=simulated)

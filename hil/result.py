@@ -99,7 +99,7 @@ class Result:
     deadlines: Deadlines | None = None
     onsets: Onsets | None = None
     simulated: bool = False
-    """The recordings are not from a person."""
+    """The recordings, or those that the model learnt from, are not from a person."""
     notes: tuple[str, ...] = ()
     replayed: tuple[Replayed, ...] = field(default=(), repr=False)
 

@@ -65,6 +65,15 @@ class Rig:
             yield device
 
 
+def port_of(board: Board, port: str | None) -> str | None:
+    """``None`` for an emulator that is yet to be started."""
+    if port is None and board.emulator is None:
+        raise InputError(
+            f"{board.name} is a real board, so it needs a port.\nGive one, as in --port /dev/ttyACM0."
+        )
+    return port
+
+
 @contextlib.contextmanager
 def hold(
     board: str | Board,
@@ -79,9 +88,6 @@ def hold(
     check_range("--baud", baud, 50, 1e8)
     check_range("--timeout", timeout_s, 0.1, 86400)
     check_range("--wait", wait_s, 0, 86400)
-    if port is None and board.emulator is None:
-        raise InputError(
-            f"{board.name} is a real board, so it needs a port.\nGive one, as in --port /dev/ttyACM0."
-        )
+    port = port_of(board, port)
     with contextlib.nullcontext() if port is None else lock_port(port, wait_s):
         yield Rig(board, port, baud or board.baud, timeout_s)

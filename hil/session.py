@@ -63,7 +63,7 @@ class Session:
                 if self.device.latest:
                     self._keep(recording, reference, self.device.latest)
             done += len(steps)
-            self._name_stage(steps, reference)
+            self._name_stage(steps, reference, recording.first_frame)
             if self.stack is None:
                 run = self.device.run(steps[: self._lead + _STACK_DECISIONS], Mode.STACK, push=self.push)
                 self.stack = tuple(run.results["stack"][-1].tolist())
@@ -92,11 +92,13 @@ class Session:
         self.late += run.late
         if self.first_mismatch is None and not agreed.all():
             window = int(agreed.argmin())
-            sample = recording.first_frame + int(ends[window])
+            sample = recording.first_frame + int(ends[window]) - 1
             self.first_mismatch = Mismatch(recording.name, window + 1, sample, "unknown", "it was not traced")
 
-    def _name_stage(self, steps: list[bytes], reference: Decisions) -> None:
+    def _name_stage(self, steps: list[bytes], reference: Decisions, first_frame: int) -> None:
         if self.first_mismatch and all(each.agreed.all() for each in self.replayed[:-1]):
             window = self.first_mismatch.window - 1
-            stage, detail = trace_stage(self.device, self.model, steps, reference, window, self.push)
+            stage, detail = trace_stage(
+                self.device, self.model, steps, reference, window, self.push, first_frame
+            )
             self.first_mismatch = replace(self.first_mismatch, stage=stage, detail=detail)

@@ -9,20 +9,33 @@ from myoedge.files import csv_text
 from myoedge.hil.meter import Cost
 from myoedge.hil.result import Result
 
+_Rows = tuple[tuple[str, Callable[[Result], str | None]], ...]
+
 _SOURCES = {"emulator": "emulated", "host": "this machine"}
+
+
+def board_names(results: Sequence[Result]) -> list[str]:
+    """Each result's board, with its port or its place in the run where two have the same."""
+    boards = [result.board for result in results]
+    return [
+        result.board if boards.count(result.board) == 1 else f"{result.board} ({result.port or place})"
+        for place, result in enumerate(results, 1)
+    ]
 
 
 def table_rows(results: Sequence[Result]) -> list[list[str]]:
     """A row for each figure that any board has, and a column for each board."""
-    rows = [[title, *(cell(result) or "-" for result in results)] for title, cell in _ROWS]
-    return [row for row in rows if set(row[1:]) != {"-"}]
+    return _filled(_ROWS, results)
 
 
-def board_table(results: Sequence[Result]) -> tuple[list[Sequence[str]], Sequence[str]]:
-    """A short row for each board, and the header. A tilde marks an estimate."""
-    columns = [[title, *(cell(result) or "-" for result in results)] for title, cell in _COLUMNS]
-    header, *rows = zip(*(column for column in columns if set(column[1:]) != {"-"}), strict=True)
-    return [*rows], header
+def board_table(results: Sequence[Result]) -> tuple[list[list[str]], list[str]]:
+    """The same in few enough words for many boards to stand side by side, and the header."""
+    return _filled(_BRIEF_ROWS, results), ["Board", *board_names(results)]
+
+
+def _filled(rows: _Rows, results: Sequence[Result]) -> list[list[str]]:
+    filled = [[title, *(cell(result) or "-" for result in results)] for title, cell in rows]
+    return [row for row in filled if set(row[1:]) != {"-"}]
 
 
 def json_keys(results: Sequence[Result]) -> dict[str, object]:
@@ -43,12 +56,12 @@ def decisions_csv(results: Sequence[Result], classes: Sequence[str]) -> str:
     rows: list[Sequence[object]] = [
         ("board", "file", "sample", "truth", "label", "matches", "unit", "cost", *STAGES, "round_trip_ms")
     ]
-    for result in results:
+    for board, result in zip(board_names(results), results, strict=True):
         for each in result.replayed:
             for n, end in enumerate(each.ends.tolist()):
                 stages = [""] * len(STAGES) if each.stage_costs is None else map(_plain, each.stage_costs[n])
                 rows.append((
-                    result.board, each.recording.name, each.recording.first_frame + end,
+                    board, each.recording.name, each.recording.first_frame + end - 1,
                     names[each.truth[n]], names[each.labels[n]], int(each.agreed[n]),
                     result.cost.unit if result.cost else "", _plain(each.costs[n]), *stages,
                     round(float(each.round_trips_ms[n]), 3),
@@ -68,6 +81,7 @@ def _keys(result: Result) -> dict[str, object]:
         "passed", "board", "source", "port", "decisions", "expected_decisions", "mismatches", "first_mismatch",
         "self_test", "accuracy", "flash_bytes", "ram_bytes", "state_bytes", "stack_bytes", "feed", "cost",
         "compute_ms", "delay_ms", "estimated", "link", "deadlines", "onsets", "simulated", "error", "failures",
+        "notes",
     )  # fmt: skip
     image = result.image
     return {name: plain(getattr(result, name)) for name in names} | {
@@ -111,6 +125,10 @@ def _decisions(result: Result) -> str:
     return f"{result.decisions:,}" + ("" if whole else f" of {result.expected_decisions:,}")
 
 
+def _mismatches(result: Result) -> str | None:
+    return f"{result.mismatches:,}" if result.decisions else None
+
+
 def _accuracy(result: Result) -> str | None:
     if not (score := result.score):
         return None
@@ -151,11 +169,11 @@ def _stage(name: str) -> Callable[[Result], str | None]:
     return lambda result: _spread(result.stage_costs.get(name))
 
 
-_ROWS: tuple[tuple[str, Callable[[Result], str | None]], ...] = (
+_ROWS: _Rows = (
     ("Board", _board),
     ("Verdict", _verdict),
     ("Decisions", _decisions),
-    ("Mismatches", lambda r: f"{r.mismatches:,}" if r.decisions else None),
+    ("Mismatches", _mismatches),
     ("Accuracy", _accuracy),
     ("Cost", lambda r: f"{_spread(r.cost)}{', by push' * (r.feed == 'push')}" if r.cost else None),
     *((f"  {name}", _stage(name)) for name in STAGES),
@@ -174,20 +192,22 @@ _ROWS: tuple[tuple[str, Callable[[Result], str | None]], ...] = (
     ("RAM", _ram),
 )
 
-_COLUMNS: tuple[tuple[str, Callable[[Result], str | None]], ...] = (
-    ("Board", lambda r: f"{r.board} {r.port or ''}".strip()),
+_BRIEF_ROWS: _Rows = (
+    ("Runs on", lambda r: {"emulator": "an emulator", "host": "this machine"}.get(r.source, "a port")),
     ("Verdict", _verdict),
     ("Decisions", _decisions),
-    ("Mismatches", lambda r: f"{r.mismatches:,}" if r.decisions else None),
-    (
-        "Accuracy",
-        lambda r: f"{100 * r.score.accuracy:.1f} %{' SIMULATED' * r.simulated}" if r.score else None,
-    ),
-    *((part, _brief("cost", "{:,}", part)) for part in ("p50", "p99", "max")),
-    *((name, _brief("stage_costs", "{:,}", name, "p50")) for name in STAGES),
-    ("Unit", lambda r: f"{r.cost.unit}{', emulated' * (r.source == 'emulator')}" if r.cost else None),
+    ("Mismatches", _mismatches),
+    ("Accuracy", lambda r: f"{100 * r.score.accuracy:.1f} %" if r.score else None),
+    ("Data", lambda r: "SIMULATED" * r.simulated),
+    ("Cost in", _brief("cost", "{}", "unit")),
+    *((f"  {part}", _brief("cost", "{:,}", part)) for part in ("p50", "p99", "max")),
+    *((f"  {name}", _brief("stage_costs", "{:,}", name, "p50")) for name in STAGES),
+    ("Compute time", _brief("compute_ms", "{:.3g} ms")),
     ("Delay", _brief("delay_ms", "{:.1f} ms")),
-    ("Missed", _brief("deadlines", "{:,}", "missed")),
-    ("Flash", _brief("flash_bytes", "{:,}")),
-    ("RAM", _brief("ram_bytes", "{:,}")),
+    ("Onset", _brief("onsets", "{:.0f} ms", "p50_ms")),
+    ("Missed deadlines", _brief("deadlines", "{:,}", "missed")),
+    ("Link time", lambda r: _brief("link", "{:.3g} ms", "link_ms")(r) if r.source == "port" else None),
+    ("Flash", _brief("flash_bytes", "{:,} B")),
+    ("RAM", _brief("ram_bytes", "{:,} B")),
 )
+"""A tilde marks an estimate."""

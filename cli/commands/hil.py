@@ -20,15 +20,13 @@ def command(
     json: JsonFlag = False,
 ) -> None:
     """Replay recordings through a board, and check every decision against the reference."""
-    from myoedge.files import check_output
     from myoedge.hil.lineup import line_up, prepare
-    from myoedge.hil.outputs import write_outputs
+    from myoedge.hil.outputs import check_outputs, write_outputs
     from myoedge.hil.replay import replay
-    from myoedge.hil.summary import board_table, json_keys, table_rows
+    from myoedge.hil.summary import board_names, board_table, json_keys, table_rows
 
     places, limits = line_up(boards.board or (), boards.port or (), boards.compiler), gate.limits()
-    for path in filter(None, vars(outputs).values()):
-        check_output(path, [model, *data, gate.baseline])
+    check_outputs(vars(outputs).values(), [model, *data, gate.baseline])
     options = {"baud": boards.baud, "timeout_s": boards.timeout, "wait_s": boards.wait, **vars(timing)}
     with progress_bars() as progress:
         loaded, dataset = model_and_data(model, data, reading, progress)
@@ -43,9 +41,9 @@ def command(
         print_table(table_rows(results))
     else:
         print_table(*board_table(results))
-    for result in results:
-        print_notes(f"{result.board}: {note}" for note in result.notes)
-        print_notes((f"{result.board}: {failure}" for failure in result.failures), "error")
+    for board, result in zip(board_names(results), results, strict=True):
+        print_notes(f"{board}: {note}" for note in result.notes)
+        print_notes((f"{board}: {failure}" for failure in result.failures), "error")
     write_outputs(loaded, results, **vars(outputs))
     if not all(result.passed for result in results):
         raise typer.Exit(1)

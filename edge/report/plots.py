@@ -53,10 +53,10 @@ def confusion_figure(confusion: Numbers, classes: Sequence[str]) -> Figure:
     axes = tidy(figure.add_subplot(), "Decided (% of the true class)", "True")
     axes.imshow(shares, cmap="Blues", vmin=0, vmax=100)
     named = range(0, count, -(-count // _NAMED_CLASSES))
-    axes.set_xticks(
-        named, [plain(classes[n]) for n in named], rotation=45, ha="right", rotation_mode="anchor"
-    )
-    axes.set_yticks(named, [plain(classes[n]) for n in named])
+    names = [plain(classes[n]) for n in named]
+    angle, side = (45, "right") if max(map(len, names)) > 2 else (0, "center")
+    axes.set_xticks(named, names, rotation=angle, ha=side, rotation_mode="anchor")
+    axes.set_yticks(named, names)
     for row, column in np.argwhere(confusion > 0) if count <= _NUMBERED_CLASSES else ():
         share = shares[row, column]
         text, colour = f"{share:.0f}" if share >= 1 else "<1", "white" if share > 55 else INK

@@ -15,7 +15,7 @@ from myoedge.model import Model
 from myoedge.report.plots import ACCENT, INK, MUTED, WRONG, class_colours, new_figure, plain, tidy
 
 _SHOWN_DECISIONS = 1500
-_SHOWN_CHANNELS = 8
+_SHOWN_CHANNELS = 16
 _COLUMNS = 1400
 _BARS = 40
 _LEGEND_CLASSES = 20
@@ -39,7 +39,7 @@ def signal_figure(model: Model, pieces: Sequence[tuple[Replayed, slice]]) -> Fig
         counts = model.counts(each.recording)[np.arange(ends[0] - step, ends[-1]).clip(0)][:, channels]
         signals.append(counts - np.median(counts, axis=0))
     edges_s = np.cumsum([0, *map(len, signals)]) / model.rate_hz
-    figure = new_figure(height_in=2.1 + 0.28 * len(channels))
+    figure = new_figure(height_in=2.0 + 0.25 * len(channels))
     top, bottom = figure.subplots(2, sharex=True, height_ratios=[len(channels) + 1, 2.6])
     _draw_signal(tidy(top, y_label="Channel"), np.concatenate(signals), edges_s[-1], channels)
     truth, labels, agreed = (
@@ -59,7 +59,7 @@ def signal_figure(model: Model, pieces: Sequence[tuple[Replayed, slice]]) -> Fig
 
 def _draw_signal(axes: Axes, signal: Floats, seconds: float, channels: Sequence[int]) -> None:
     starts = np.unique(np.linspace(0, len(signal), _COLUMNS, endpoint=False).astype(int))
-    scaled = (signal / max(np.percentile(np.abs(signal), 99.9), 1) / 2).clip(-0.6, 0.6)
+    scaled = (signal / np.maximum(np.percentile(np.abs(signal), 99.9, axis=0), 1) / 2.4).clip(-0.5, 0.5)
     low, high = np.minimum.reduceat(scaled, starts), np.maximum.reduceat(scaled, starts)
     for row in range(len(channels)):
         times_s = starts * seconds / len(signal)

@@ -4,14 +4,12 @@ import collections
 import random
 
 import pytest
-from support.link import LARGE, SMALL, FaultyWire, Firmware, flip_bit, rig_on, shared_model, short_dataset
 
 from myoedge.board.link import channel
 from myoedge.board.link.framing import Decoder, encode
 from myoedge.hil.replay import replay
+from support.link import LARGE, SMALL, WRONG_WEIGHT, FaultyWire, Firmware, rig_on, shared_model, short_dataset
 from support.models import small_model
-
-WRONG_WEIGHT = flip_bit(r"model_weights\[.*?\{\s*\{?(-?\d+)")
 
 
 @pytest.fixture(autouse=True)
@@ -43,7 +41,11 @@ def test_a_thousand_faults_give_no_wrong_verdict_and_no_hang():
     injected, outcomes, seed = collections.Counter(), collections.Counter(), 0
     while injected.total() < 5000:
         pick, seed = random.Random(seed := seed + 1), seed
-        board, edit, rate = pick.choice([SMALL, LARGE]), pick.choice(list(clean)), pick.choice([0.02, 0.1, 0.3])
+        board, edit, rate = (
+            pick.choice([SMALL, LARGE]),
+            pick.choice(list(clean)),
+            pick.choice([0.02, 0.1, 0.3]),
+        )
 
         def plan(n, pick=pick, rate=rate):
             return pick.choice(FaultyWire.FAULTS) if pick.random() < rate else None

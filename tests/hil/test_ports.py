@@ -11,7 +11,6 @@ import types
 import pytest
 import serial
 import serial.rfc2217
-from support.link import CHATTER, Firmware, shared_model, short_dataset
 
 from myoedge.board.build.firmware import build_firmware
 from myoedge.board.catalogue.load import find_board
@@ -19,6 +18,7 @@ from myoedge.board.link.errors import LinkError
 from myoedge.board.link.lock import lock_port
 from myoedge.errors import InputError
 from myoedge.hil.replay import replay
+from support.link import CHATTER, Firmware, shared_model, short_dataset
 
 
 def on_port(url, **options):
@@ -63,7 +63,9 @@ def test_a_remote_rig_works_through_rfc_2217():
     firmware = Firmware(shared_model())
 
     def handle(client):
-        manager = serial.rfc2217.PortManager(serial.serial_for_url("loop://"), types.SimpleNamespace(write=client.sendall))
+        manager = serial.rfc2217.PortManager(
+            serial.serial_for_url("loop://"), types.SimpleNamespace(write=client.sendall)
+        )
         while data := client.recv(4096):
             client.sendall(b"".join(manager.escape(firmware.exchange(b"".join(manager.filter(data))))))
 
@@ -116,7 +118,9 @@ def test_a_port_is_held_under_any_of_its_names_until_its_job_dies(tmp_path, monk
     port, alias = tmp_path / "ttyACM0", tmp_path / "by-id"
     alias.symlink_to(port)
     job = f"from myoedge.board.link.lock import *\nwith lock_port({str(port)!r}): print(flush=True); input()"
-    with subprocess.Popen([sys.executable, "-c", job], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as other:
+    with subprocess.Popen(
+        [sys.executable, "-c", job], stdin=subprocess.PIPE, stdout=subprocess.PIPE
+    ) as other:
         other.stdout.readline()
         with pytest.raises(LinkError, match="another job"), lock_port(str(alias), 0):
             pass

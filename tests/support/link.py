@@ -15,6 +15,7 @@ from myoedge.board.catalogue.board import Board
 from myoedge.board.link.channel import Channel
 from myoedge.board.link.device import Device
 from myoedge.firmware_gen.c.generate import generate_c
+from myoedge.hil.replay import replay
 from myoedge.hil.rig import Connection, Rig
 from support.models import small_dataset, small_model
 from support.needs import tool
@@ -45,6 +46,9 @@ def flip_bit(pattern):
         return sources | {"model.c": f"{text[: match.start(1)]}{int(match[1]) ^ 1}{text[match.end(1) :]}"}
 
     return edit
+
+
+WRONG_WEIGHT = flip_bit(r"model_weights\[.*?\{\s*\{?(-?\d+)")
 
 
 def firmware_sources(model, board, edit=dict, **settings):
@@ -139,3 +143,10 @@ class _WiredRig(Rig):
 def rig_on(wire):
     """What ``replay`` takes in place of a board."""
     return _WiredRig(SMALL, "wire", 115200, 10.0, wire=wire)
+
+
+def wired_replay(model=None, dataset=None, edit=dict, plan=lambda n: None, **options):
+    """A quick replay through the real firmware, in this process."""
+    model = model or shared_model()
+    wire = FaultyWire(Firmware(model, LARGE, edit), plan)
+    return replay(model, dataset or short_dataset(), rig_on(wire), **options)

@@ -6,9 +6,9 @@ import subprocess
 
 import numpy as np
 import pytest
-from support.link import LARGE, SMALL, Firmware, firmware_sources, shared_model
 
 from myoedge.board.link.framing import Decoder, encode
+from support.link import LARGE, SMALL, Firmware, firmware_sources, shared_model
 from support.models import small_dataset, small_model
 from support.motion import posed
 from support.needs import ROOT, tool
@@ -66,7 +66,12 @@ def test_a_repeated_request_gets_the_same_results_and_feeds_nothing():
 def test_requests_that_cannot_be_met_are_told_apart():
     firmware = Firmware(shared_model())
     assert ask(firmware, FEED, 1, b"xx") == (NOT_STARTED, b"")
-    assert ask(firmware, 99, 2)[0] == ask(firmware, START, 3, b"\x09\0")[0] == ask(firmware, START, 4)[0] == REFUSED
+    assert (
+        ask(firmware, 99, 2)[0]
+        == ask(firmware, START, 3, b"\x09\0")[0]
+        == ask(firmware, START, 4)[0]
+        == REFUSED
+    )
     for packet in b"\xc0abcdefgh\xc0", encode(b"\1\0\0" + bytes(100)), encode(b"\1"):
         assert Decoder().feed(firmware.exchange(packet)) == [bytes([0x80, 0, 0, DAMAGED])]
     assert firmware.exchange(encode(b"\x81\0\0\0")) == b""
@@ -83,7 +88,9 @@ def test_a_self_test_ends_the_stream_but_its_repeat_does_not():
 
 
 @pytest.mark.parametrize(("model", "board", "buffer"), [(shared_model, SMALL, 0), (imu_model, LARGE, 1)])
-def test_the_parser_survives_random_bytes_and_random_requests_under_sanitizers(tmp_path, model, board, buffer):
+def test_the_parser_survives_random_bytes_and_random_requests_under_sanitizers(
+    tmp_path, model, board, buffer
+):
     write(tmp_path, firmware_sources(model(), board, STEP_BUFFER=buffer) | {"fuzz.c": FUZZ_MAIN})
     flags = ["-O1", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
     subprocess.run([tool("gcc"), *flags, "fuzz.c", "model.c", "-o", "fuzz"], cwd=tmp_path, check=True)
@@ -107,4 +114,6 @@ def test_the_firmware_is_strict_c_and_cpp(tmp_path, compiler):
     files = firmware_sources(imu_model(), SMALL)
     write(tmp_path, files | {"link_port.c": files["link_port.c"].replace("1 << 20", "64")})
     chip = ["-mmcu=atmega328p"] if "avr" in compiler[0] else []
-    subprocess.run([tool(compiler[0]), compiler[1], *chip, *STRICT, "-Os", "-c", "link_port.c"], cwd=tmp_path, check=True)
+    subprocess.run(
+        [tool(compiler[0]), compiler[1], *chip, *STRICT, "-Os", "-c", "link_port.c"], cwd=tmp_path, check=True
+    )

@@ -18,7 +18,9 @@ def test_the_two_special_bytes_are_escaped_as_slip_does():
 @given(st.lists(awkward, max_size=4), st.integers(1, 9))
 def test_packets_survive_any_cutting_up(bodies, size):
     stream, decoder = b"".join(map(encode, bodies)), Decoder()
-    assert [body for at in range(0, len(stream), size) for body in decoder.feed(stream[at : at + size])] == bodies
+    assert [
+        body for at in range(0, len(stream), size) for body in decoder.feed(stream[at : at + size])
+    ] == bodies
 
 
 @given(awkward, st.integers(0, 10_000))

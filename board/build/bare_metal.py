@@ -7,17 +7,17 @@ from pathlib import Path
 
 from myoedge.board.build.cache import cached_build
 from myoedge.board.build.cores import CORES
-from myoedge.board.build.elf import elf_sizes
+from myoedge.board.build.elf import elf_sizes, flash_contents, intel_hex
 from myoedge.board.build.image import MODEL_NAME, Image, Job
-from myoedge.board.build.tools import run_tool, tool_identity, zig_compiler
+from myoedge.board.build.limits import check_memory, overflow
+from myoedge.board.build.tools import BuildError, run_tool, tool_identity, zig_compiler
 from myoedge.board.catalogue.board import Board
 from myoedge.board.firmware.sources import firmware_files, port_file
 from myoedge.errors import InputError, MissingToolError, unknown
+from myoedge.files import write_file
 from myoedge.lazy import missing_extra
 
 _FLAGS = ("-O2", "-g0", "-fomit-frame-pointer", "-ffunction-sections", "-fdata-sections")
-_CALLS = ("init", "push", "step", "imu")
-"""What a product calls. The self-test and the observer are not counted in a model's size."""
 
 
 @dataclass(frozen=True)
@@ -100,12 +100,17 @@ class Toolchain:
 def build(job: Job) -> Image:
     tools = Toolchain(job.board, job.compiler)
     model = tools.compile(job.sources, [f"{MODEL_NAME}.c"])
-    calls = [
-        f"{MODEL_NAME}_{call}" for call in _CALLS if f"{MODEL_NAME}_{call}(" in job.sources[f"{MODEL_NAME}.c"]
-    ]
-    files = job.files(tools.size(model, calls)[0]) | firmware_files("link_main.c")
-    path = tools.link(files, "link_main.c", model)
-    return Image(path, tools.name, *elf_sizes(path))
+    try:
+        files = job.files(tools.size(model, job.calls)[0]) | firmware_files("link_main.c")
+        path = tools.link(files, "link_main.c", model)
+    except BuildError as error:
+        raise overflow(error, job.board) or error from None
+    flash_bytes, ram_bytes = elf_sizes(path)
+    check_memory(job.board, "the firmware", flash_bytes, ram_bytes + job.stack_bytes)
+    if not (hex_path := path.with_suffix(".hex")).exists():
+        origin = job.board.flash_origin
+        write_file(hex_path, intel_hex(flash_contents(path, origin)[0], origin))
+    return Image(path, tools.name, flash_bytes, ram_bytes)
 
 
 def _find(compiler: str, board: Board) -> tuple[str, ...]:

@@ -26,4 +26,7 @@ CORES = {
     "cortex-m0": _cortex_m("cortex_m0", "cortex-m0"),
     "cortex-m0plus": _cortex_m("cortex_m0plus", "cortex-m0plus"),
     "cortex-m4": _cortex_m("cortex_m4", "cortex-m4"),
+    "rv32imc": Core(
+        "riscv.c", {"ziglang": ("-target", "riscv32-freestanding-none", "-mcpu=generic_rv32+m+c")}
+    ),
 }

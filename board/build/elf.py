@@ -1,5 +1,6 @@
 """Sizes and contents of an ELF file."""
 
+import struct
 from pathlib import Path
 
 from elftools.elf.constants import SH_FLAGS
@@ -15,6 +16,13 @@ def elf_sizes(path: Path, without: tuple[str, ...] = ()) -> tuple[int, int]:
                 flash += section["sh_size"] if section["sh_type"] != "SHT_NOBITS" else 0
                 ram += section["sh_size"] if section["sh_flags"] & SH_FLAGS.SHF_WRITE else 0
     return flash, ram
+
+
+def elf_addresses(path: Path) -> dict[str, int]:
+    """Of each symbol."""
+    with path.open("rb") as stream:
+        symbols = ELFFile(stream).get_section_by_name(".symtab").iter_symbols()
+        return {symbol.name: symbol["st_value"] for symbol in symbols}
 
 
 def is_elf(path: Path) -> bool:
@@ -33,3 +41,19 @@ def flash_contents(path: Path, origin: int) -> tuple[bytes, int]:
                 contents += b"\xff" * (at + len(data) - len(contents))
                 contents[max(at, 0) : at + len(data)] = data[max(-at, 0) :]
         return bytes(contents), elf["e_entry"]
+
+
+def intel_hex(contents: bytes, origin: int) -> str:
+    """Flash contents as a HEX file. ``origin`` is a multiple of 16."""
+
+    def record(kind: int, address: int, data: bytes) -> str:
+        body = struct.pack(">BHB", len(data), address, kind) + data
+        return f":{body.hex().upper()}{-sum(body) & 0xFF:02X}\n"
+
+    lines = []
+    for at in range(0, len(contents), 16):
+        page, address = divmod(origin + at, 1 << 16)
+        if not (at and address):
+            lines.append(record(4, 0, page.to_bytes(2, "big")))
+        lines.append(record(0, address, contents[at : at + 16]))
+    return "".join([*lines, record(1, 0, b"")])

@@ -3,9 +3,11 @@
 from collections.abc import Callable
 
 from myoedge.board.build.image import MODEL_NAME, Image, Job
+from myoedge.board.build.limits import check_memory
 from myoedge.board.build.table import BUILDERS
 from myoedge.board.catalogue.board import Board
 from myoedge.errors import InputError, unknown
+from myoedge.firmware_gen.c.assembly import assemble
 from myoedge.firmware_gen.c.generate import footprint, generate_c
 from myoedge.lazy import resolve
 from myoedge.model import Model
@@ -15,24 +17,22 @@ Edit = Callable[[dict[str, str]], dict[str, str]]
 
 _SPARE_RAM_BYTES = 1024
 """Left for the link, the framework and interrupts before a step's frames get a buffer."""
-_SHRINK = {
-    "flash": "Use a smaller classifier (lda is the smallest), fewer features or a larger board.",
-    "RAM": "Use fewer channels, a shorter window, features that keep no samples (hudgins) or a larger board.",
-}
+_CALLER_STACK_BYTES = 64
+"""Of what calls the model, and of an interrupt."""
 
 
 def check_fits(model: Model, board: Board) -> None:
     """Refuse a model that is too large for the board, without a compiler."""
     size = footprint(model)
-    for memory, needed, limit in (
-        ("flash", size.flash_bytes, board.flash_bytes),
-        ("RAM", size.ram_bytes, board.ram_bytes),
-    ):
-        if limit and needed > limit:
-            raise InputError(
-                f"the model needs about {needed:,} bytes of {memory}, but {board.name} has {limit:,}.\n"
-                + _SHRINK[memory]
-            )
+    check_memory(board, "the model", size.flash_bytes, size.ram_bytes)
+
+
+def stack_bytes(model: Model) -> int:
+    """An estimate of the stack of a program that runs the model and its self-test."""
+    state = sum(field.bytes for field in assemble(model, MODEL_NAME).fields(model.channels))
+    return (
+        footprint(model).ram_bytes - state + 2 * model.channels + 4 * len(model.classes) + _CALLER_STACK_BYTES
+    )
 
 
 def build_firmware(
@@ -47,7 +47,9 @@ def build_firmware(
         raise unknown(f"builder for the board {board.name}:", board.builder, BUILDERS)
     check_fits(model, board)
     sources = generate_c(model, MODEL_NAME)
-    job = Job(board, edit(sources) if edit else sources, _settings(model, board), compiler)
+    job = Job(
+        board, edit(sources) if edit else sources, _settings(model, board), compiler, stack_bytes(model)
+    )
     image: Image = resolve(BUILDERS[board.builder])(job)
     return image
 

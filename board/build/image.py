@@ -6,6 +6,7 @@ from pathlib import Path
 
 from myoedge.board.catalogue.board import Board
 from myoedge.board.firmware.sources import config_file
+from myoedge.errors import InputError
 from myoedge.firmware_gen.link.files import link_files
 
 MODEL_NAME = "model"
@@ -20,6 +21,14 @@ class Job:
     settings: Mapping[str, int]
     """Of the link firmware, for ``config_file``."""
     compiler: str | None = None
+    stack_bytes: int = 0
+    """An estimate of the RAM that the firmware needs beside its variables."""
+
+    @property
+    def calls(self) -> list[str]:
+        """What a product calls. The self-test and the observer are not counted in a model's size."""
+        names = [f"{MODEL_NAME}_{call}" for call in ("init", "push", "step", "imu")]
+        return [name for name in names if f"{name}(" in self.sources[f"{MODEL_NAME}.c"]]
 
     def files(self, model_flash_bytes: int = 0) -> dict[str, str]:
         """The model, the link's headers and ``myoedge_config.h``, which tells the device its model's size."""
@@ -40,3 +49,11 @@ class Image:
     """Of the whole firmware, link and start-up code included."""
     ram_bytes: int | None = None
     """Of the whole firmware, without its stack."""
+
+    def form(self, suffix: str) -> Path:
+        """The same firmware as another kind of file, such as ``.hex``."""
+        if not (path := self.path.with_suffix(suffix)).exists():
+            raise InputError(
+                f"{self.compiler} made no {suffix} file for this board.\nChoose another uploader."
+            )
+        return path

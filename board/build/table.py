@@ -3,4 +3,5 @@
 BUILDERS = {
     "host": "myoedge.board.build.host:build",
     "bare-metal": "myoedge.board.build.bare_metal:build",
+    "arduino": "myoedge.board.build.arduino:build",
 }

@@ -17,6 +17,10 @@ _SHOWN_LINES = 12
 class BuildError(MyoedgeError):
     """A compiler or linker refused the sources."""
 
+    def __init__(self, message: str, output: str = "") -> None:
+        super().__init__(message)
+        self.output = output
+
 
 def zig_compiler() -> tuple[str, ...] | None:
     """The command of ziglang's C compiler, if the package is installed."""
@@ -52,5 +56,5 @@ def run_tool(command: Sequence[str | Path], folder: Path) -> str:
         lines = output.splitlines()
         first = next((n for n, line in enumerate(lines) if "error" in line.lower()), 0)
         shown = "\n".join(line[:300] for line in lines[max(0, first - 3) :][:_SHOWN_LINES])
-        raise BuildError(f"{tool} could not build the firmware:\n{shown}")
+        raise BuildError(f"{tool} could not build the firmware:\n{shown}", output)
     return output

@@ -1,8 +1,10 @@
 """What a catalogue entry says about a board."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from myoedge.errors import InputError
 from myoedge.schema import Setting, check_range
 
 
@@ -28,6 +30,13 @@ class Board:
     emulator: str | None = None
     """A key of ``hil.emulators.table.EMULATORS``. A board without one is reached through a serial port."""
     uploader: str | None = None
+    """A key of ``flash.table.UPLOADERS``."""
+    usb_ids: tuple[str, ...] = ()
+    """Of its serial port, each as ``vendor:product`` in hexadecimal."""
+    analog_pins: tuple[str, ...] = ()
+    """As a sketch names them, in the order that channels take them."""
+    i2c_pins: tuple[str, ...] = ()
+    """Those of the analog pins that an IMU needs."""
     baud: int = 115200
     receive_bytes: int = 63
     """The longest request that the firmware takes, which its UART must be able to hold."""
@@ -51,3 +60,14 @@ class Board:
         check_range("request_steps", self.request_steps, 1, 255)
         check_range("ticks_per_instruction", self.ticks_per_instruction, 1e-3, 1e3)
         check_range("cycles_per_instruction", self.cycles_per_instruction, 0.1, 100)
+        for usb_id in self.usb_ids:
+            if not re.fullmatch(r"[0-9A-Fa-f]{4}:[0-9A-Fa-f]{4}", usb_id):
+                raise InputError(f'usb_ids has {usb_id!r}.\nGive vendor and product as in "2341:0043".')
+
+    def option(self, key: str) -> str:
+        """One of ``options`` that cannot be done without."""
+        if key not in self.options:
+            raise InputError(
+                f"the board {self.name} has no options.{key}.\nGive it one; docs/boards.md lists them."
+            )
+        return str(self.options[key])

@@ -7,4 +7,6 @@ output are the board's UART.
 EMULATORS = {
     "native": "myoedge.hil.emulators.native:command",
     "unicorn": "myoedge.hil.emulators.unicorn_board:command",
+    "qemu": "myoedge.hil.emulators.qemu:command",
+    "simavr": "myoedge.hil.emulators.simavr:command",
 }

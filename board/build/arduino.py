@@ -1,0 +1,88 @@
+"""Building a sketch for any board that has an Arduino core."""
+
+import re
+import shutil
+from collections.abc import Mapping
+
+from myoedge.board.build.arduino_tools import SKETCH, find_arduino
+from myoedge.board.build.cache import cached_build
+from myoedge.board.build.elf import elf_addresses, elf_sizes
+from myoedge.board.build.image import MODEL_NAME, Image, Job
+from myoedge.board.build.limits import check_memory, overflow, too_large
+from myoedge.board.build.tools import BuildError, run_tool, tool_identity
+from myoedge.board.catalogue.board import Board
+from myoedge.errors import InputError
+from myoedge.firmware_gen.arduino.sketches import hil_sketch, support_files
+from myoedge.firmware_gen.link.files import link_files
+
+_AVR_TABLE_BYTES = 1 << 16
+"""What ``pgm_read_byte`` reaches."""
+
+
+def build(job: Job) -> Image:
+    """The HIL sketch."""
+    board = job.board
+    find_arduino(board, job.compiler)
+    settings = {
+        "RECEIVE_BYTES": board.receive_bytes,
+        "STEPS": board.request_steps,
+        **job.settings,
+        "MODEL_FLASH_BYTES": _avr_model_bytes(job),
+    }
+    sketch = hil_sketch(MODEL_NAME, board.baud, settings)
+    return build_sketch(board, sketch, {**job.sources, **link_files()}, job.compiler, job.stack_bytes)
+
+
+def build_sketch(
+    board: Board, sketch: str, sources: Mapping[str, str], compiler: str | None = None, stack_bytes: int = 0
+) -> Image:
+    """``sources`` lie beside the sketch. ``stack_bytes`` is the least RAM that it must leave free."""
+    tool = find_arduino(board, compiler)
+    folder = {f"{SKETCH}.ino": sketch, **support_files(), **sources}
+    files = {f"{SKETCH}/{name}": text for name, text in folder.items() if name != "CMakeLists.txt"}
+    try:
+        path = cached_build(files, tool.identity, tool.compile) / "out" / f"{SKETCH}.ino.elf"
+    except BuildError as error:
+        raise _explained(error, board) from error
+    flash_bytes, ram_bytes = elf_sizes(path)
+    if board.core == "avr":  # Other cores' sections are no sure measure, and their own tools check them.
+        check_memory(board, "the firmware", flash_bytes, ram_bytes + stack_bytes)
+        if elf_addresses(path)["__ctors_start"] > _AVR_TABLE_BYTES:
+            raise too_large(
+                "flash", f"the model's tables need more than the 64 kB that {board.name} can read"
+            )
+    return Image(path, tool.name, flash_bytes, ram_bytes)
+
+
+def _avr_model_bytes(job: Job) -> int:
+    """The flash of the model linked alone. 0 leaves the figure to be estimated."""
+    gcc = shutil.which("avr-gcc")
+    if job.board.core != "avr" or "mcu" not in job.board.options or gcc is None:
+        return 0
+    command = (
+        gcc, f"-mmcu={job.board.option('mcu')}", "-Os", "-std=gnu11", "-ffunction-sections", "-fdata-sections",
+        "-nostartfiles", "-Wl,--gc-sections", *(f"-Wl,-u,{call}" for call in job.calls),
+        f"{MODEL_NAME}.c", "-o", "model.elf",
+    )  # fmt: skip
+    try:
+        folder = cached_build(job.sources, (tool_identity([gcc]), command), lambda at: run_tool(command, at))
+    except BuildError as error:
+        raise _explained(error, job.board) from error
+    return elf_sizes(folder / "model.elf")[0]
+
+
+def _explained(error: BuildError, board: Board) -> Exception:
+    text = error.output
+    if "the ADC is too slow" in text:
+        return InputError(
+            f"the ADC of {board.name} is too slow for this many channels at this rate.\n"
+            "Use fewer channels, a lower rate or a faster board."
+        )
+    if missing := re.search(r"(\w*Servo)\.h: No such file", text):
+        return InputError(
+            f"the {missing[1]} library is not installed.\nRun: arduino-cli lib install {missing[1]}, "
+            "or use the IDE's library manager."
+        )
+    if pin := re.search(r"error: .(\w+). was not declared.*\n.*(PINS\[\]|SERVO_PIN)", text):
+        return InputError(f"{board.name} has no pin {pin[1]}.\nName its pins as a sketch would.")
+    return overflow(error, board) or error

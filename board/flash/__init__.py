@@ -1,0 +1,1 @@
+"""Writing a program to a real board, and checking that it runs."""

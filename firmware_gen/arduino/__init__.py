@@ -1,0 +1,1 @@
+"""A model as an Arduino library, and its sketches."""

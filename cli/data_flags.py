@@ -33,7 +33,12 @@ class DataFlags:
         str | None, _flag("--columns", "A,B", "The columns that are channels, as in 2-9 or flexor,extensor.")
     ] = None
     variable: Annotated[str | None, _flag("--variable", "NAME", "The array or sheet with the signal.")] = None
-    encoding: Annotated[str | None, _flag("--encoding", "NAME", "Code page of text files, as in cp1251.")] = None
+    encoding: Annotated[str | None, _flag("--encoding", "NAME", "Code page of text files, as in cp1251.")] = (
+        None
+    )
+    decimal: Annotated[str | None, _flag("--decimal", "MARK", "point or comma, where text is in doubt.")] = (
+        None
+    )
     table: Annotated[
         bool | None,
         typer.Option("--table/--no-table", help="Rows are ready-made features.", show_default=False),
@@ -63,6 +68,7 @@ class DataFlags:
             "columns": tuple(each.strip() for each in self.columns.split(",")) if self.columns else None,
             "variable": self.variable,
             "encoding": self.encoding,
+            "decimal": self.decimal,
             "table": self.table,
             "events": self.events,
             "trim_ms": self.trim,

@@ -10,7 +10,7 @@ import numpy as np
 from myoedge.data.activity import trim_to_activity
 from myoedge.data.cues import trimmed
 from myoedge.data.limits import MAX_CHANNELS, MAX_CLASSES, MAX_COLUMNS, MAX_VALUES
-from myoedge.data.names import natural_key
+from myoedge.data.names import natural_key, new_order
 from myoedge.data.options import DataOptions
 from myoedge.data.rates import settle_rates
 from myoedge.data.recording import UNLABELLED, Dataset, Recording
@@ -48,6 +48,10 @@ def assemble(
             faults.append(
                 f"{take.about.name}: {gaps} in time, of up to {clock.longest_gap_s:.3g} s. No window spans a gap."
             )
+        if clock and clock.lost:
+            faults.append(
+                f"{take.about.name}: {clock.lost} samples are missing, too few at once to make a gap."
+            )
     if len(faults) > _SHOWN_FAULTS + 1:
         faults[_SHOWN_FAULTS:] = [f"There are {len(faults) - _SHOWN_FAULTS} more such faults."]
     every = [
@@ -66,6 +70,7 @@ def assemble(
         any(take.about.simulated for take in takes),
         tuple(dict.fromkeys(filter(None, every))),
         volts,
+        options.trim_ms or 0.0,
     )
     dataset = trim_to_activity(dataset) if options.active and not is_table else dataset
     used = without_unused_classes(dataset)
@@ -106,18 +111,22 @@ def _same_channels(takes: Sequence[Take]) -> tuple[list[Take], tuple[str, ...]]:
         )
     ordered = []
     for take in takes:
-        own = [name.casefold() for name in take.channel_names]
-        moved = own != keys and sorted(own) == sorted(keys)
-        ordered.append(
-            replace(take, samples=take.samples[:, [own.index(key) for key in keys]]) if moved else take
-        )
+        if order := new_order(take.channel_names, names):
+            ordered.append(replace(take, samples=take.samples[:, order]))
+        elif any(take.channel_names) and [name.casefold() for name in take.channel_names] != keys:
+            fault = "its channels have other names than the first file's, and are matched by their places"
+            ordered.append(replace(take, about=take.about.faulting(fault)))
+        else:
+            ordered.append(take)
     return ordered, names
 
 
 def _same_unit(takes: Sequence[Take]) -> tuple[list[Take], float | None]:
     """Takes that state another unit than the first are converted to it."""
     volts = next(filter(None, (take.about.volts_per_unit for take in takes)), None)
-    factors = [take.about.volts_per_unit / volts if volts and take.about.volts_per_unit else 1 for take in takes]
+    factors = [
+        take.about.volts_per_unit / volts if volts and take.about.volts_per_unit else 1 for take in takes
+    ]
     return [
         take if factor == 1 else replace(take, samples=take.samples * factor)
         for take, factor in zip(takes, factors, strict=True)
@@ -172,9 +181,8 @@ def _pieces(
     if options.trim_ms or options.trim_end_ms:
         if rate_hz is None:
             raise InputError(f"{recording.name} does not state its rate, which --trim needs.\nGive --rate.")
-        recording = trimmed(
-            recording, round(options.trim_ms * rate_hz / 1000), round(options.trim_end_ms * rate_hz / 1000)
-        )
+        frames = (round((ms or 0) * rate_hz / 1000) for ms in (options.trim_ms, options.trim_end_ms))
+        recording = trimmed(recording, *frames)
     edges = sorted({0, len(recording.samples), *take.breaks, *(clock.gaps.tolist() if clock else ())})
     # Only stamps that all advance are the times of sampling. Repeated ones are the times of arrival.
     uneven = clock and clock.uneven and not options.rate_hz and not take.about.rate_hz

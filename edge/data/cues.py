@@ -10,12 +10,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from myoedge.arrays import Floats
-from myoedge.data.headings import role_of, time_unit_of, words
+from myoedge.data.headings import SECONDS, role_of, time_unit_of, words
 from myoedge.data.names import label_text
 from myoedge.data.options import CueSchedule
 from myoedge.data.readers.cells import legacy, number
 from myoedge.data.readers.dialect import is_filler
 from myoedge.data.readers.text import text_pieces
+from myoedge.data.readers.wrapping import most
 from myoedge.data.recording import UNLABELLED, Recording
 from myoedge.data.runs import runs
 from myoedge.data.sources import Source
@@ -73,12 +74,13 @@ def read_events(source: Source, encoding: str | None) -> list[Event]:
     """Rows of onset, duration or end, and label. With neither, an event lasts until the next one."""
     lines = [
         legacy(line)
-        for line in itertools.islice(itertools.chain.from_iterable(text_pieces(source, encoding)), _MAX_EVENTS + 1)
+        for line in itertools.islice(
+            itertools.chain.from_iterable(text_pieces(source, encoding)), _MAX_EVENTS + 1
+        )
     ]
-    filled = [
-        (at, line) for at, line in enumerate(lines, 1) if not is_filler(line)
-    ]
-    delimiter = next((mark for mark in "\t;," if filled and mark in filled[-1][1]), " ")
+    filled = [(at, line) for at, line in enumerate(lines, 1) if not is_filler(line)]
+    texts = [line for _, line in filled]
+    delimiter = next((mark for mark in "\t;," if most(texts, mark)), " ")
     try:
         rows = [
             (
@@ -104,10 +106,19 @@ def read_events(source: Source, encoding: str | None) -> list[Event]:
             f"Give it the header onset,duration,label (in seconds), and at most {_MAX_EVENTS:,} rows."
         )
     headings = rows[header][1]
+    units = rows[header + 1][1] if rows[header + 1 :] else []
+    if any(map(time_unit_of, units)) and not re.search(r"\d", "".join(units)):
+        headings = [
+            f"{name} {unit}" if time_unit_of(unit) else name
+            for name, unit in itertools.zip_longest(headings, units, fillvalue="")
+        ]
+        header += 1
     columns = {_field(heading): at for at, heading in reversed(list(enumerate(headings)))}
     events = [_event(source.name, at, row, headings, columns) for at, row in rows[header + 1 :]]
     if not any(each.label for each in events):
-        raise InputError(f"{source.name} lists no labelled event.\nGive each row an onset, a duration and a label.")
+        raise InputError(
+            f"{source.name} lists no labelled event.\nGive each row an onset, a duration and a label."
+        )
     events.sort(key=lambda each: (each.file, each.onset_s))
     if "duration" in columns or "end" in columns:
         return events
@@ -123,7 +134,7 @@ def _event(
     cells = {field: row[at] if at < len(row) else "" for field, at in columns.items()}
 
     def seconds(field: str) -> float:
-        unit = {"ms": 1e-3, "us": 1e-6}.get(time_unit_of(headings[columns[field]]) or "", 1.0)
+        unit = SECONDS[time_unit_of(headings[columns[field]]) or "s"]
         value = (
             0.0
             if field == "duration" and cells[field].lower() == "n/a"

@@ -47,7 +47,9 @@ def without_stray_labels(labels: Words, about: About) -> tuple[Words, About]:
     if not stray or len(run_edges(labels.codes)) > len(labels) // 16:
         return labels, about
     fault = f"left {', '.join(map(repr, stray[:3]))} unlabelled, as each is on only a row or two"
-    return Words(labels.codes, tuple("" if name in stray else name for name in labels.names)), about.faulting(fault)
+    return Words(labels.codes, tuple("" if name in stray else name for name in labels.names)), about.faulting(
+        fault
+    )
 
 
 def account_for(about: About, sound: Bools, lines: Int32s | None) -> tuple[About, tuple[int, ...]]:
@@ -65,3 +67,15 @@ def account_for(about: About, sound: Bools, lines: Int32s | None) -> tuple[About
         else f"{len(damaged)} damaged rows, the first at {place}"
     )
     return about.faulting(f"dropped {count}"), tuple(np.cumsum(sound)[long].tolist())
+
+
+def account_for_skips(about: About, counter: Numbers, title: str) -> tuple[About, tuple[int, ...]]:
+    """Report where a count of samples skips, other than as it wraps, and give the gaps that this shows."""
+    steps = np.diff(counter.astype(np.float64))
+    if not len(steps) or not np.isfinite(steps).all():
+        return about, ()
+    lost = (steps - 1) % (float(counter.max()) - float(counter.min()) + 1)
+    if not 0 < (skips := np.count_nonzero(lost)) <= len(steps) // 10:
+        return about, ()
+    fault = f"the count in {title} skips {'once' if skips == 1 else f'{skips} times'}, so samples are missing"
+    return about.faulting(fault), tuple((np.flatnonzero(lost >= _BREAK_ROWS) + 1).tolist())

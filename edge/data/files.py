@@ -1,6 +1,7 @@
 """From paths to takes: which files count, what their paths say, and where their labels come from."""
 
 import contextlib
+import math
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -16,12 +17,14 @@ from myoedge.data.readers.exports import MYO_COMPANIONS
 from myoedge.data.readers.table import READERS, read_source
 from myoedge.data.select import nothing_selected
 from myoedge.data.sheets import roles_of, takes_of
-from myoedge.data.sources import Source, find_sources, one_file
+from myoedge.data.sources import Source, find_sources, one_file, standing_apart
 from myoedge.data.take import NoSignalError, Sheet, Take, Words
 from myoedge.data.timing import read_clock
 from myoedge.data.where import parse_where
 from myoedge.errors import InputError
 from myoedge.progress import Progress
+
+_FEWEST_ROWS = 32
 
 
 @dataclass(frozen=True)
@@ -158,19 +161,20 @@ def _read(
     entries: Sequence[_Entry], options: DataOptions, progress: Progress, notes: list[str]
 ) -> list[tuple[_Entry, Sheet | Take]]:
     read: list[tuple[_Entry, Sheet | Take]] = []
-    barren: list[tuple[Source, NoSignalError]] = []
+    barren: list[tuple[Source, InputError]] = []
+    apart = standing_apart([entry.source for entry in entries])
     values = 0
     for done, entry in enumerate(entries):
         progress("Reading", done, len(entries))
         try:
             found = read_source(entry.source, options)
-        except NoSignalError as error:
+        except InputError as error:
+            if not isinstance(error, NoSignalError) and entry.source.name not in apart:
+                raise
             barren.append((entry.source, error))
             continue
         read += [(entry, each) for each in found]
-        values += sum(
-            each.samples.size if isinstance(each, Take) else each.rows * len(each.columns) for each in found
-        )
+        values += sum(math.prod(_shape(each)) for each in found)
         if values > MAX_VALUES:
             raise InputError(
                 f"the data hold more than {MAX_VALUES:,} values.\nName fewer files, or choose some with --where."
@@ -182,10 +186,23 @@ def _read(
         alike = kin[source.path.parent, source.suffix] and any(
             letter.isdigit() for letter in source.path.stem
         )
-        if source.given or not read or alike:
+        if source.given or not read or (alike and source.name not in apart):
             raise failure
+    widths = {_shape(each)[1] for entry, each in read if entry.source.name not in apart}
+    strays = {
+        entry.source.name: entry.source
+        for entry, each in read
+        if entry.source.name in apart
+        and widths
+        and (_shape(each)[0] < _FEWEST_ROWS or _shape(each)[1] not in widths)
+    }
     notes += _passed_over([source for source, _ in barren], "no recording")
-    return read
+    notes += _passed_over(list(strays.values()), "unlike the recordings")
+    return [(entry, each) for entry, each in read if entry.source.name not in strays]
+
+
+def _shape(read: Sheet | Take) -> tuple[int, ...]:
+    return read.samples.shape if isinstance(read, Take) else (read.rows, len(read.columns))
 
 
 def _guesses(entries: Sequence[_Entry], expected: Expected) -> tuple[dict[str, dict[str, str]], str]:
@@ -194,7 +211,15 @@ def _guesses(entries: Sequence[_Entry], expected: Expected) -> tuple[dict[str, d
         for entry in entries
         if "label" not in entry.tags and not entry.layout
     }
-    tags, note = guess_tags(list(bare.values()), expected.classes, all("/" in name for name in bare)) if bare else ([], "")
+    if len({path.parent for name, path in bare.items() if "/" in name}) > 1:
+        # A file beside the gestures' folders is in none of them.
+        above = [name for name in bare if "/" not in name]
+        bare = {name: path for name, path in bare.items() if "/" in name or 2 * len(above) >= len(bare)}
+    tags, note = (
+        guess_tags(list(bare.values()), expected.classes, all("/" in name for name in bare))
+        if bare
+        else ([], "")
+    )
     return dict(zip(bare, tags, strict=True)), note
 
 

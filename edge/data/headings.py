@@ -5,9 +5,9 @@ import re
 
 _ROLES = {
     "time": r"(\w+ )?(time|times|timestamps?|datetime|millis|micros|elapsed|zeit|temps|tiempo|tempo|waktu|tijd)"
-    r"( [a-z ]+)?|t (s|ms|us|ns)|x s|seconds?|secs?|ms|us|date|clock",
+    r"( [a-z ]+)?|.* time series s|t (s|ms|us|ns)|x s|seconds?|secs?|ms|us|date|clock",
     "index": r"(sample|frame|row|packet|window)s?( (index|idx|number|num|no|nr|count|counter|id))?|index|idx|"
-    r"n ?seq|seq|sequence|counter|unnamed 0",
+    r"id|uuid|n ?seq|seq|sequence|counter|unnamed 0",
     "label": r"((true|gesture|class|movement|target) )?(labels?|class(es)?|gestures?|targets?|movements?|"
     r"category|restimulus|stimulus|action|activity|pose|posture|grasp|cue|klasse|classe|clase|geste|gesto)"
     r"( (id|name|label|index|idx|number|no|code))?",
@@ -17,12 +17,15 @@ _ROLES = {
     r"( \d)?( [a-z][a-z 2]*)?",
     "channel": r"(.* )?(s?emg|exg|ch|chan|channel|electrode|adc)( .*)?|a \d+",
     "other": r"(.* )?(markers?|triggers?|sync|events?|annotations?|comments?|notes?|battery|temp|temperature|"
-    r"rssi|force|torque|angle|glove|acc|accel|gyro|mag|quat|quaternion|roll|pitch|yaw|checksum|crc)( .*)?",
+    r"dt|delta|interval|ecg|ekg|eog|pressure|rssi|"
+    r"force|torque|angle|glove|acc|accel|gyro|mag|quat|quaternion|roll|pitch|yaw|checksum|crc)( .*)?|min|max",
 }
 _TIME_UNITS = {
     "s": "s", "sec": "s", "secs": "s", "second": "s", "seconds": "s", "ms": "ms", "msec": "ms", "millis": "ms",
     "milliseconds": "ms", "us": "us", "usec": "us", "micros": "us", "microseconds": "us", "ns": "ns",
+    "min": "min", "minutes": "min",
 }  # fmt: skip
+SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0}
 _VOLTS = {"v": 1.0, "volt": 1.0, "volts": 1.0, "mv": 1e-3, "uv": 1e-6}
 
 

@@ -1,12 +1,12 @@
 """Public data sets that are recognised from the names of their files."""
 
-import json
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 from myoedge.data.names import label_text
 from myoedge.data.options import CueSchedule
+from myoedge.data.readers.myo_json import read_json_text
 from myoedge.data.sources import Source
 from myoedge.errors import InputError
 
@@ -53,9 +53,9 @@ def _libemg(tags: Tags, source: Source) -> Tags:
     if metadata is None:
         return tags
     try:
-        entries = json.loads(metadata.read(1 << 24))
+        entries = read_json_text(metadata, 1 << 24)
         names = {str(number): name for number, name in entries.get("class_map", {}).items()} | {
-            str(each["class_idx"]): each["class_name"]
+            label_text(each["class_idx"]): each["class_name"]
             for each in entries.values()
             if isinstance(each, dict) and "class_name" in each
         }

@@ -1,12 +1,13 @@
 """Reading recordings from files and folders."""
 
 import os
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from myoedge.data.assemble import assemble
 from myoedge.data.files import Expected, read_takes
+from myoedge.data.names import new_order
 from myoedge.data.options import DataOptions
 from myoedge.data.rates import SAME_RATE
 from myoedge.data.recording import Dataset
@@ -18,7 +19,18 @@ from myoedge.schema import from_plain, to_plain
 Paths = PathLike | Iterable[PathLike]
 
 _DEFAULTS = DataOptions()
-_INHERITED = ("label_column", "time_column", "time_unit", "columns", "variable", "encoding", "table", "cues")
+_TREATMENT = ("trim_ms", "trim_end_ms", "active", "resample_hz")
+_INHERITED = (
+    "label_column",
+    "time_column",
+    "time_unit",
+    "columns",
+    "variable",
+    "encoding",
+    "decimal",
+    "table",
+    "cues",
+)
 """How the training files were laid out, which later files may or may not share."""
 
 
@@ -62,6 +74,7 @@ def load_for(
     channels: int,
     *,
     classes: Collection[str] = (),
+    channel_names: Sequence[str] = (),
     trained_with: DataOptions = _DEFAULTS,
     progress: Progress = silent,
 ) -> Dataset:
@@ -70,11 +83,7 @@ def load_for(
     Files that state no rate take that of the training files. ``where`` and ``events`` are never inherited.
     """
     options = replace(
-        options,
-        trim_ms=options.trim_ms or trained_with.trim_ms,
-        trim_end_ms=options.trim_end_ms or trained_with.trim_end_ms,
-        active=options.active or trained_with.active,
-        resample_hz=options.resample_hz or trained_with.resample_hz,
+        options, **{key: getattr(trained_with, key) for key in _TREATMENT if getattr(options, key) is None}
     )
     unset = [
         key
@@ -84,21 +93,32 @@ def load_for(
     inherited = replace(options, **{key: getattr(trained_with, key) for key in unset})
     expected = Expected(trained_with.rate_hz or rate_hz, channels, classes, trained_with.pattern)
     try:
-        return conform(_read(paths, inherited, expected, progress), rate_hz, channels)
+        return conform(_read(paths, inherited, expected, progress), rate_hz, channels, channel_names)
     except InputError:
         if inherited == options:
             raise
-    return conform(_read(paths, options, expected, progress), rate_hz, channels)
+    return conform(_read(paths, options, expected, progress), rate_hz, channels, channel_names)
 
 
-def conform(dataset: Dataset, rate_hz: float | None, channels: int) -> Dataset:
-    """The data set at a model's rate, or an error if it has another rate or other channels."""
+def conform(
+    dataset: Dataset, rate_hz: float | None, channels: int, channel_names: Sequence[str] = ()
+) -> Dataset:
+    """The data set at a model's rate and in its order of channels, or an error if it has others."""
     name = dataset.recordings[0].name if dataset.recordings else "the data set"
     if dataset.channels != channels:
         raise InputError(
             f"{name} has {dataset.channels} {'features' if dataset.is_table else 'channels'}, "
             f"but the model takes {channels}.\n"
             "Use data from the same sensors, or name the right ones with --columns."
+        )
+    if order := new_order(dataset.channel_names, channel_names):
+        dataset = replace(
+            dataset,
+            recordings=tuple(
+                replace(each, samples=each.samples.take(order, 1)) for each in dataset.recordings
+            ),
+            channel_names=tuple(channel_names),
+            notes=(*dataset.notes, "The channels are put in the model's order, by their names."),
         )
     if dataset.is_table or rate_hz is None:
         return dataset

@@ -1,7 +1,8 @@
-"""The spelling and order of class names."""
+"""The spelling and order of the names of classes and channels."""
 
 import re
 import unicodedata
+from collections.abc import Sequence
 
 _TERMINAL_CODES = re.compile(r"\x1b\[[\d;]*m|\x00")
 _WHOLE = re.compile(r"[+-]?\d{1,15}(\.0*)?|[+-]?\d\.\d+[eE][+-]\d\d")
@@ -20,4 +21,11 @@ def label_text(value: object) -> str:
     text = unicodedata.normalize("NFC", _TERMINAL_CODES.sub("", text)).strip()
     if _WHOLE.fullmatch(text) and float(text).is_integer():
         return str(int(float(text)))
-    return "" if value is None or text.lower() in ("nan", "n/a") else text
+    return "" if value is None or text.lower() in ("nan", "n/a", "#n/a", "null") or text == "NA" else text
+
+
+def new_order(names: Sequence[str], wanted: Sequence[str]) -> list[int]:
+    """Where each wanted name stands, if the names are the same ones in another order. Otherwise empty."""
+    own, keys = ([name.casefold() for name in each] for each in (names, wanted))
+    moved = own != keys and sorted(own) == sorted(keys) and len(set(keys)) == len(keys)
+    return [own.index(key) for key in keys] if moved else []

@@ -60,15 +60,17 @@ class DataOptions:
     """The array of a MAT or NPZ file, or the sheet of a workbook, that holds the signal."""
     encoding: str | None = None
     """Of text files that are not Unicode, where it is not Windows-1252."""
+    decimal: Literal["point", "comma"] | None = None
+    """The decimal mark of text files. The other one then groups thousands."""
     table: bool | None = None
     """Whether each row is a ready-made feature vector."""
     events: str | None = None
     """A file of onsets, durations and labels."""
     cues: CueSchedule | None = None
-    trim_ms: float = 0.0
+    trim_ms: float | None = None
     """Left unlabelled after each cue, while the wearer reacts."""
-    trim_end_ms: float = 0.0
-    active: bool = False
+    trim_end_ms: float | None = None
+    active: bool | None = None
     """Keep the label only on the part of each contraction where the muscles are active."""
     resample_hz: float | None = None
 

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 from pathlib import PurePosixPath
 
+from myoedge.data.activity import is_rest
 from myoedge.data.names import label_text
 
 _NOT_A_GESTURE = re.compile(
@@ -15,7 +16,9 @@ _NOT_A_GESTURE = re.compile(
 _NUMBERED = re.compile(r"(.*?)(?:[-_ .]+(?:rep|r|trial|take|run))?[-_ .(]*(\d{1,4})\)?", re.IGNORECASE)
 
 
-def guess_tags(paths: Sequence[PurePosixPath], classes: Collection[str], in_subfolders: bool) -> tuple[list[dict[str, str]], str]:
+def guess_tags(
+    paths: Sequence[PurePosixPath], classes: Collection[str], in_subfolders: bool
+) -> tuple[list[dict[str, str]], str]:
     """Each file's label and repetition, and a note of where they came from. ``classes`` are a model's."""
     numbered = [_NUMBERED.fullmatch(path.stem) for path in paths]
     stems = [found[1] if found else path.stem for found, path in zip(numbered, paths, strict=True)]
@@ -36,8 +39,12 @@ def guess_tags(paths: Sequence[PurePosixPath], classes: Collection[str], in_subf
         ],
     }
     fitting = [where for where, names in choices.items() if all(name.casefold() in known for name in names)]
+    if _files_name_gestures(choices["folders"], choices["files"]):
+        fitting.append("files")
     fitting += ["folders"] if _are_gestures(choices["folders"], by_file=False) else []
-    if _are_gestures(choices["files"], by_file=True) and (not known or known & set(map(str.casefold, choices["files"]))):
+    if _are_gestures(choices["files"], by_file=True) and (
+        not known or known & set(map(str.casefold, choices["files"]))
+    ):
         fitting.append("files")
     if in_subfolders and not known and not any(map(_NOT_A_GESTURE.fullmatch, choices["folders"])):
         fitting.append("folders")
@@ -55,6 +62,12 @@ def guess_tags(paths: Sequence[PurePosixPath], classes: Collection[str], in_subf
             if found
         ]
     return tags, f"The labels are the names of the {fitting[0]}. --pattern overrules."
+
+
+def _files_name_gestures(folders: Sequence[str], files: Sequence[str]) -> bool:
+    """``anna/rest_1.csv`` and ``anna/fist_1.csv``: rest is among the files of every folder, and is no folder."""
+    resting = {folder for folder, file in zip(folders, files, strict=True) if is_rest(file)}
+    return resting == set(folders) and not any(map(is_rest, folders)) and _are_gestures(files, by_file=True)
 
 
 def _are_gestures(names: Sequence[str], by_file: bool) -> bool:

@@ -54,6 +54,17 @@ def settle_rates(
                 "To convert the data, use --resample."
             )
         return Rates((options.rate_hz,) * len(takes), options.resample_hz or options.rate_hz, tuple(notes))
+    for take, clock in zip(takes, clocks, strict=True):
+        if (
+            take.about.rate_hz
+            and clock
+            and abs(clock.rate_hz / take.about.rate_hz - 1) > _SAME_UNEVEN_RATE
+            and _is_even(clock)
+        ):
+            raise InputError(
+                f"{take.about.name} states a rate of {take.about.rate_hz:g} Hz, but its time stamps give "
+                f"{clock.rate_hz:.4g} Hz.\nGive the true one with --rate."
+            )
     for take, rate in stated:
         if not MIN_RATE_HZ <= rate <= MAX_RATE_HZ:
             raise InputError(

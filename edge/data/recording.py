@@ -56,6 +56,8 @@ class Dataset:
     """What the reader decided or dropped, for the user to see."""
     volts_per_unit: float | None = None
     """Where the files state their unit."""
+    trim_ms: float = 0.0
+    """How much of each contraction's start lost its label to ``--trim``."""
 
     @property
     def channels(self) -> int:

@@ -8,7 +8,7 @@ from pathlib import PurePosixPath
 import numpy as np
 
 from myoedge.arrays import Numbers
-from myoedge.data.headings import role_of, words
+from myoedge.data.headings import role_of, volts_of, words
 from myoedge.data.limits import MAX_CLASSES
 from myoedge.data.options import DataOptions
 from myoedge.data.runs import run_edges
@@ -17,6 +17,7 @@ from myoedge.errors import InputError
 
 _SHORTEST_RUN = 8
 """A label lasts at least so many rows, as a rule; a signal changes sooner."""
+_UNIX_TIME = 1e9
 _FEATURE_WORDS = frozenset({
     "mav", "rms", "wl", "zc", "ssc", "var", "iemg", "wamp", "mnf", "mdf", "mean", "std", "dasdv", "skewness",
     "kurtosis", "feature", "feat", "energy", "entropy",
@@ -28,6 +29,7 @@ class Roles:
     channels: tuple[int, ...]
     label: int | None
     time: int | None
+    counter: int | None
     repetition: int | None
     tags: tuple[int, ...]
     imu: tuple[int, ...]
@@ -63,6 +65,8 @@ def decide_roles(sheets: Sequence[Sheet], options: DataOptions, model_channels: 
         roles[at] = "channel"
     if options.time_column is None or not _is_none(options.time_column):
         _find_counters(sheets, roles)
+    if not chosen:
+        _check_channels(first, roles)
     if options.label_column is None or not _is_none(options.label_column):
         notes += _find_labels(sheets, roles, bool(chosen), model_channels)
 
@@ -76,15 +80,18 @@ def decide_roles(sheets: Sequence[Sheet], options: DataOptions, model_channels: 
     label = _one_label(sheets, having("label"))
     time = next((at for at in having("time", "clock") if not isinstance(first.columns[at], Words)), None)
     repetition = next(iter(having("repetition")), None)
-    used = {*channels, label, time, repetition, *having("tag", "imu", "unused")}
+    counter = next(iter(having("counter", "index")), None)
+    used = {*channels, label, time, repetition, *having("tag", "imu", "counter", "unused")}
     if left := [first.title(at) for at in range(len(roles)) if at not in used]:
         listed = ", ".join(left[:6]) + (f" and {len(left) - 6} more" if len(left) > 6 else "")
         notes += [] if chosen else [f"Not taken for channels: {listed}. --columns overrules."]
-    is_table = _is_table(sheets, channels, label, time) if options.table is None else options.table
+    is_table = (
+        _is_table(first, channels, label, time, options.rate_hz) if options.table is None else options.table
+    )
     if is_table and options.table is None:
         notes.append("Read as a table of ready-made features, not as a signal. --no-table overrules.")
     tags, imu = tuple(having("tag")), tuple(having("imu"))
-    return Roles(tuple(channels), label, time, repetition, tags, imu, is_table, tuple(notes))
+    return Roles(tuple(channels), label, time, counter, repetition, tags, imu, is_table, tuple(notes))
 
 
 def _is_none(flag: str | int) -> bool:
@@ -113,9 +120,14 @@ def _values(column: Column) -> Numbers:
 
 
 def _rises(column: Column) -> bool:
-    """Whether a column counts up, as time and sample numbers do. It may repeat, wrap or start again."""
-    steps = np.diff(_values(column[:20_000]).astype(np.float64))
+    """Whether a column counts up, as time and sample numbers do. It may repeat, wrap or be reversed."""
+    values = _values(column[:20_000]).astype(np.float64)
+    steps = np.diff(values)
     up, down = int((steps > 0).sum()), int((steps < 0).sum())
+    if len(steps) >= 48 and (
+        down == len(steps) or (steps == 1).mean() > 0.7 or (up and not down and values[0] > _UNIX_TIME)
+    ):
+        return True
     return (up >= 48 and down <= up // 12 and up >= len(steps) // 200) or (
         up >= max(4, len(steps) // 2) and not down
     )
@@ -126,10 +138,44 @@ def _find_counters(sheets: Sequence[Sheet], roles: list[str | None]) -> None:
         rising = all(_rises(sheet.columns[at]) for sheet in sheets if sheet.rows > 4) and sheets[0].rows > 4
         if rising and roles[at] is None:
             steps = np.diff(_values(sheets[0].columns[at][:2000]).astype(np.float64))
-            counts = (steps == 1).mean() > 0.9 or "time" in roles or at > 1
-            roles[at] = "index" if counts else "time"
+            counts = (steps == 1).sum() > 0.9 * (steps >= 0).sum()
+            roles[at] = "index" if counts or "time" in roles or 1 < at < len(roles) - 2 else "time"
         elif not rising and roles[at] == "index" and not {None, "channel"} & set(roles):
             roles[at] = "channel"  # A lone column of signal that is headed "sample".
+
+
+def _check_channels(sheet: Sheet, roles: Sequence[str | None]) -> None:
+    """A signal that could not be read as one must not be dropped, or be taken for labels."""
+    for at, column in enumerate(sheet.columns):
+        if isinstance(column, Words) and roles[at] == "words" and _are_spoilt_numbers(column):
+            example = max(column.names[:8], key=len)
+            raise InputError(
+                f"{sheet.title(at)} of {sheet.about.name} holds text such as {example[:40]!r} among or around its "
+                "numbers.\nSave it as plain numbers, or name the other columns with --columns or --label-column."
+            )
+        heading = words(sheet.headings[at]) if sheet.headings else []
+        if heading in (["channel"], ["ch"], ["sensor"]) and _takes_turns(column):
+            raise InputError(
+                f"{sheet.about.name} has a row for each channel of each sample, named in {sheet.title(at)}.\n"
+                "Save it with a column for each channel."
+            )
+
+
+def _are_spoilt_numbers(column: Words) -> bool:
+    numeric = [name for name in column.names if re.search(r"\d", name)]
+    if (
+        len(column) < 16
+        or 2 * len(numeric) <= len(column.names)
+        or np.median(np.diff(run_edges(column.codes))) >= 3
+    ):
+        return False
+    return len(numeric) > 64 or not all(re.fullmatch(r"(?=.*[^\W\d])[\w -]+", name) for name in numeric)
+
+
+def _takes_turns(column: Column) -> bool:
+    values = _values(column[:1024])
+    count = len(np.unique(values))
+    return 1 < count <= len(values) // 8 and bool((values[count:] == values[:-count]).all())
 
 
 def _holds_steps(sheets: Sequence[Sheet], at: int, others: Sequence[int]) -> bool:
@@ -165,7 +211,7 @@ def _find_labels(
     stepped = [at for at in unnamed if _holds_steps(sheets, at, [each for each in signals if each != at])]
     varying = [at for at in stepped if len(set[float]().union(*(_distinct(each, at) for each in sheets))) > 1]
     ends = (signals[0], signals[-1]) if signals else ()
-    textual = [at for at, role in enumerate(roles) if role == "words" and _few_words(sheets, at)]
+    textual = [at for at, role in enumerate(roles) if role == "words" and _name_classes(sheets, at)]
     if "label" in roles:
         for at in varying:
             roles[at] = "other"
@@ -201,9 +247,15 @@ def _find_labels(
     return notes
 
 
-def _few_words(sheets: Sequence[Sheet], at: int) -> bool:
-    columns = [sheet.columns[at] for sheet in sheets]
-    return all(not isinstance(each, Words) or len(each.names) <= MAX_CLASSES for each in columns)
+def _name_classes(sheets: Sequence[Sheet], at: int) -> bool:
+    """Not so if the words are very many, or are one prefix, unit or date that every row has."""
+    columns = [column for sheet in sheets if isinstance(column := sheet.columns[at], Words)]
+    names = {name for column in columns for name in column.names if name}
+    if len(names) != 1:
+        return all(len(column.names) <= MAX_CLASSES for column in columns)
+    [name] = names
+    decoration = volts_of(name) or role_of(name) == "channel" or re.search(r"[:=]|\d[-/.]\d+[-/.]\d", name)
+    return not decoration and len({sheet.about.tags.get("label") for sheet in sheets}) == 1
 
 
 def _named_after(sheets: Sequence[Sheet], at: int) -> bool:
@@ -254,14 +306,13 @@ def _one_label(sheets: Sequence[Sheet], found: list[int]) -> int | None:
     return min(found, key=lambda at: not isinstance(first.columns[at], Words), default=None)
 
 
-def _is_table(sheets: Sequence[Sheet], channels: Sequence[int], label: int | None, time: int | None) -> bool:
+def _is_table(
+    first: Sheet, channels: Sequence[int], label: int | None, time: int | None, rate_hz: float | None
+) -> bool:
     """Features are named as such, change class from row to row, or differ in size and sign as no electrodes do."""
-    first = sheets[0]
-    named = (
-        sum(not _FEATURE_WORDS.isdisjoint(words(first.headings[at])) for at in channels)
-        if first.headings
-        else 0
-    )
+    kinds = [_FEATURE_WORDS.intersection(words(first.headings[at])) for at in channels if first.headings]
+    # With a rate, one measure of each channel, such as its RMS, is an envelope.
+    named = 0 if rate_hz and len(frozenset[str]().union(*kinds)) == 1 else sum(map(bool, kinds))
     if first.about.rate_hz or time is not None or len(channels) < 2:
         return False
     if label is None:

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from myoedge.arrays import Bools, Int32s, Numbers
-from myoedge.data.damage import account_for, sound_values, without_stray_labels
+from myoedge.data.damage import account_for, account_for_skips, sound_values, without_stray_labels
 from myoedge.data.headings import volts_of, words
 from myoedge.data.imu import imu_order, motion_from_columns
 from myoedge.data.limits import MAX_CLASSES
@@ -41,8 +41,18 @@ def takes_of(sheet: Sheet, roles: Roles, options: DataOptions) -> Iterator[Take]
     """One take, or one for each stretch of a subject or session column."""
     sheet, breaks = _without_damaged_rows(sheet, roles)
     about = sheet.about.noting(*roles.notes)
+    if roles.counter is not None and roles.time is None and not roles.is_table:
+        about, skips = account_for_skips(
+            about, _numbers(sheet.columns[roles.counter]), sheet.title(roles.counter)
+        )
+        breaks += skips
     names = tuple(sheet.headings[at] for at in roles.channels) if sheet.headings else ()
     about = replace(about, volts_per_unit=about.volts_per_unit or (volts_of(names[0]) if names else None))
+    samples = np.column_stack([_numbers(sheet.columns[at]) for at in roles.channels])
+    volts = list(filter(None, map(volts_of, names)))
+    if not roles.is_table and len(volts) == len(names) and len(set(volts)) > 1:
+        about = about.noting(f"Every channel is converted to the unit of {names[0]}.")
+        samples = samples * (np.array(volts) / volts[0])
     times = None
     if roles.time is not None and not roles.is_table:
         times, about = in_seconds(_numbers(sheet.columns[roles.time]), sheet, roles.time, about, options)
@@ -52,7 +62,7 @@ def takes_of(sheet: Sheet, roles: Roles, options: DataOptions) -> Iterator[Take]
     motion, about = _motion(sheet, roles, about)
     take = Take(
         about,
-        np.column_stack([_numbers(sheet.columns[at]) for at in roles.channels]),
+        samples,
         names,
         labels,
         None if roles.repetition is None else _repetitions(sheet.columns[roles.repetition]),
@@ -101,7 +111,10 @@ def _without_damaged_rows(sheet: Sheet, roles: Roles) -> tuple[Sheet, tuple[int,
     needed = [*roles.channels, *([] if roles.time is None or roles.is_table else [roles.time])]
     sound: Bools = np.ones(sheet.rows, bool)
     for at in needed:
-        sound &= sound_values(_numbers(sheet.columns[at]), logged=sheet.lines is not None and at != roles.time and not roles.is_table)
+        sound &= sound_values(
+            _numbers(sheet.columns[at]),
+            logged=sheet.lines is not None and at != roles.time and not roles.is_table,
+        )
     if sound.all():
         return sheet, ()
     about, breaks = account_for(sheet.about, sound, sheet.lines)

@@ -4,7 +4,8 @@ import contextlib
 import os
 import re
 import zipfile
-from collections.abc import Collection, Iterable, Iterator
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 from typing import IO
@@ -13,8 +14,9 @@ from myoedge.data.limits import MAX_FILE_BYTES, MAX_FILES
 from myoedge.data.names import natural_key
 from myoedge.errors import InputError
 
+_STRAY_FOLDER = re.compile(r"[.~].*|__MACOSX|__pycache__|\$RECYCLE\.BIN", re.IGNORECASE)
 _STRAY = re.compile(
-    r"[.~].*|__MACOSX|__pycache__|\$RECYCLE\.BIN|(read[-_ ]?me|licen[cs]e|copying|notice|changelog|changes|"
+    r"[.~].*|(read[-_ ]?me|licen[cs]e|copying|notice|changelog|changes|"
     r"citation|authors|requirements|sha\d+sums|md5sums|participants|dataset_description)\b.*",
     re.IGNORECASE,
 )
@@ -107,6 +109,23 @@ def find_sources(
     return sorted(found.values(), key=lambda each: [natural_key(part) for part in each.path.parts])
 
 
+def standing_apart(sources: Sequence[Source]) -> set[str]:
+    """The names of the few found files that lie above all the others, or have an odd suffix and no number."""
+    suffixes = Counter(each.suffix for each in sources)
+    depth = max((len(each.path.parts) for each in sources), default=0)
+    top = min((len(each.path.parts) for each in sources), default=0)
+    apart = {
+        each.name
+        for each in sources
+        if not each.given
+        and (
+            len(each.path.parts) == top < depth
+            or (2 * suffixes[each.suffix] < len(sources) and not re.search(r"\d", each.path.stem))
+        )
+    }
+    return apart if 2 * len(apart) <= len(sources) else set()
+
+
 def _expand(root: Source, suffixes: Collection[str], stack: contextlib.ExitStack) -> Iterator[Source]:
     if root.suffix == ".zip" and not root.file.is_dir():
         yield from _members(root, suffixes, stack)
@@ -133,7 +152,9 @@ def _walk(root: Path, suffixes: Collection[str]) -> Iterator[Path]:
         count += len(names)
         if count > 10 * MAX_FILES:
             raise InputError(f"{root} holds more than {MAX_FILES:,} files.\nName a folder within it.")
-        folders[:] = [] if real in seen else sorted(name for name in folders if not _STRAY.fullmatch(name))
+        folders[:] = (
+            [] if real in seen else sorted(name for name in folders if not _STRAY_FOLDER.fullmatch(name))
+        )
         if real not in seen:
             files = (Path(folder, name) for name in names if not _STRAY.fullmatch(name))
             yield from (file for file in files if file.suffix.lower() in suffixes and file.is_file())
@@ -148,7 +169,9 @@ def _members(root: Source, suffixes: Collection[str], stack: contextlib.ExitStac
     for info in archive.infolist():
         source = Source(root.file, root.name, info.file_size, archive, info.filename)
         parts = PurePosixPath(info.filename.replace("\\", "/")).parts
-        if info.is_dir() or source.suffix not in suffixes or any(map(_STRAY.fullmatch, parts)):
+        if info.is_dir() or source.suffix not in suffixes:
+            continue
+        if _STRAY.fullmatch(parts[-1]) or any(map(_STRAY_FOLDER.fullmatch, parts)):
             continue
         if info.flag_bits & 1 or info.file_size > max(1 << 26, _MAX_ZIP_RATIO * info.compress_size):
             cause = "is encrypted" if info.flag_bits & 1 else "is packed too tightly to be a recording"

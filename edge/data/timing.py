@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from myoedge.arrays import Floats, Int64s, Numbers
-from myoedge.data.headings import time_unit_of
+from myoedge.data.headings import SECONDS, time_unit_of
+from myoedge.data.limits import MAX_RATE_HZ, MIN_RATE_HZ
 from myoedge.data.options import DataOptions
 from myoedge.data.take import About, Sheet
 from myoedge.errors import InputError
@@ -13,7 +14,8 @@ from myoedge.errors import InputError
 GAP_S = 0.010
 """Lost time that no window may span. At low rates it is two and a half periods."""
 
-_SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
+_SECONDS = {unit: SECONDS[unit] for unit in ("s", "ms", "us", "ns")}
+"""The units that a time column may have without saying so."""
 _LIKELY_HZ = (19.0, 8100.0)
 _DAY_S = 86_400
 
@@ -31,6 +33,8 @@ class Clock:
     uneven: float
     """The share of steps that are more than a third away from the mean."""
     longest_step_s: float
+    lost: int = 0
+    """Samples that an even clock skips, in stretches too short to be gaps."""
 
     @property
     def rate_hz(self) -> float:
@@ -50,13 +54,23 @@ def in_seconds(
     stamps = column.astype(np.float64)
     if sheet.roles.get(at) == "clock":
         stamps[1:] += _DAY_S * np.cumsum(np.abs(np.diff(stamps) + _DAY_S) < 3600)  # Midnight.
-    step = _typical_step(stamps)
+    step, steps = _typical_step(stamps), np.diff(stamps[:100_000])
+    if len(steps) >= 8 and (steps < 0).mean() > 0.2:
+        raise InputError(
+            f"the time in {sheet.title(at)} of {about.name} does not rise from row to row.\n"
+            "Sort the rows by time, or give --time-column none."
+        )
     if step <= 0:
-        return None, about
+        return None, about.noting(f"The time in {sheet.title(at)} stands still, and is not used.")
     unit: str | None = "s" if sheet.roles.get(at) == "clock" else options.time_unit
     unit = unit or (time_unit_of(sheet.headings[at]) if sheet.headings else None)
     if unit is None:
-        unit = _guess_unit(step, float(stamps[0]), about.rate_hz or options.rate_hz)
+        rate_hz = about.rate_hz or options.rate_hz
+        if rate_hz and rate_hz != 1000 and (steps == 1).mean() > 0.99:
+            return None, about.noting(
+                f"The time in {sheet.title(at)} is taken for the number of each sample."
+            )
+        unit = _guess_unit(step, float(stamps[0]), rate_hz)
         if unit is None:
             raise InputError(
                 f"the time in {sheet.title(at)} of {about.name} advances by {step:.6g} a row, in an unknown unit."
@@ -65,7 +79,7 @@ def in_seconds(
         about = about.noting(
             f"Time is taken from {sheet.title(at)}, in {unit}. --time-column and --time-unit overrule."
         )
-    return (stamps - stamps[0]) * _SECONDS[unit], about
+    return (stamps - stamps[0]) * SECONDS[unit], about
 
 
 def _guess_unit(step: float, start: float, rate_hz: float | None) -> str | None:
@@ -75,7 +89,10 @@ def _guess_unit(step: float, start: float, rate_hz: float | None) -> str | None:
     likely = [
         unit for unit, seconds in _SECONDS.items() if _LIKELY_HZ[0] <= 1 / (step * seconds) <= _LIKELY_HZ[1]
     ]
-    return next(iter(likely + since_1970), None)
+    possible = [
+        unit for unit, seconds in _SECONDS.items() if MIN_RATE_HZ <= 1 / (step * seconds) <= MAX_RATE_HZ
+    ]
+    return next(iter(likely + since_1970 + (possible if len(possible) == 1 else [])), None)
 
 
 def read_clock(times_s: Floats) -> Clock | None:
@@ -83,25 +100,33 @@ def read_clock(times_s: Floats) -> Clock | None:
     period, steps = _typical_step(times_s), np.diff(times_s)
     if period <= 0:
         return None
-    bursts = float((steps < period / 4).mean()) > 0.1
-    if not bursts and (np.abs(steps / np.median(steps) - 1) < 0.01).mean() > 0.9:
-        period = float(np.median(steps))
+    # What waited in the port's buffer when logging began arrives at once, and tells nothing of the rate.
+    backlog = int((steps >= period / 4).argmax())
+    bursts = float((steps[backlog:] < period / 4).mean()) > 0.1
+    middle = float(np.median(steps))
+    steady = 0.0 if bursts or middle <= 0 else float((np.abs(steps / middle - 1) < 0.01).mean())
+    period = middle if steady > 0.9 else period
     least = max(GAP_S, 2.5 * period)
     if bursts and (steps > period / 4).any():
         # A host stamps what has arrived since it last looked: its usual wait is no gap.
         least = max(least, 3 * float(np.percentile(steps[steps > period / 4], 90)))
     suspects = np.flatnonzero((steps > period + least) | (steps < -least)) + 1
     gaps = np.array([at for at in suspects if _lasts(times_s, int(at), period, least)], np.int64)
-    inside = np.delete(steps, gaps - 1)
+    inside = np.delete(steps, gaps - 1)[backlog:]
     if not len(inside) or inside.sum() <= 0:
         return None
     mean = float(inside.mean())
     frames, seconds = len(inside), float(inside.sum())
+    skips = inside[inside > 2.5 * period] if steady > 0.99 and inside.min() > period / 2 else inside[:0]
+    lost = int(np.rint(skips / period - 1).sum())
+    frames += lost
     if bursts:
         frames, seconds = _between_bursts(times_s, gaps) or (frames, seconds)
     uneven = float((np.abs(inside / mean - 1) > 1 / 3).mean())
     longest = float(np.abs(steps[gaps - 1]).max(initial=0))
-    return Clock(frames, seconds, gaps, longest, float((inside == 0).mean()), uneven, float(inside.max()))
+    return Clock(
+        frames, seconds, gaps, longest, float((inside == 0).mean()), uneven, float(inside.max()), lost
+    )
 
 
 def _lasts(times_s: Floats, at: int, period: float, least: float) -> bool:

@@ -1,6 +1,5 @@
 """Turning lines of delimited text into columns: in bulk where they are sound, one by one where not."""
 
-import datetime
 import math
 import re
 import warnings
@@ -32,16 +31,13 @@ def number(cell: object) -> float:
 
 
 def clock_seconds(cell: str) -> float:
-    """``12:00:01.123`` in seconds, from midnight or from the start of 2000 if there is a date."""
+    """``12:00:01.123`` in seconds from midnight."""
     found = CLOCK.fullmatch(cell.strip())
     if not found:
         return math.nan
-    seconds = 3600 * int(found[2]) + 60 * int(found[3]) + float(f"{found[4]}.{found[5] or 0}")
-    try:
-        date = datetime.date.fromisoformat(found[1].replace("/", "-")) if found[1] else None
-    except ValueError:
-        return math.nan
-    return seconds + (86_400 * (date - datetime.date(2000, 1, 1)).days if date else 0)
+    hours = int(found["hours"] or 0)
+    hours = hours % 12 + 12 * (found["half"] in "Pp") if found["half"] else hours
+    return 3600 * hours + 60 * int(found["minutes"]) + float(f"{found['seconds']}.{found['fraction'] or 0}")
 
 
 class ColumnBuilder:
@@ -152,7 +148,7 @@ class ColumnBuilder:
 
 def words_or_numbers(codes: Int32s, cells: Sequence[str]) -> Column:
     """A column of text, unless all that it holds are numbers."""
-    names = tuple(label_text(legacy(cell).strip().strip('"')) for cell in cells)
+    names = tuple(label_text(re.sub(r'^"([^"]*)"$', r"\1", legacy(cell).strip())) for cell in cells)
     if any(names) and all(is_number(name) for name in names if name):
         values: Floats = np.array([number(name) for name in names])
         return narrowed(values[codes])

@@ -5,62 +5,48 @@ import itertools
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from myoedge.data.headings import role_of
+from myoedge.data.readers.marks import Marks, are_split_fractions, sniff_marks
+from myoedge.data.readers.wrapping import Wrapping, most, sniff_wrapping
 
 CLOCK = re.compile(
-    r"(?:(\d{4}[-/]\d\d[-/]\d\d)[T ])?(\d{1,2}):(\d\d):(\d\d)(?:[.,:](\d+))?(?:Z|[+-]\d\d:?\d\d)?"
+    r"(?:\d{1,4}[-/.]\d\d?[-/.]\d{1,4}[T _])?(?:(?P<hours>\d{1,2}):|(?=\d+:\d\d[.,]))(?P<minutes>\d\d?):"
+    r"(?P<seconds>\d\d)(?:[.,:](?P<fraction>\d+))?(?: ?(?P<half>[AP])M|Z|[+-]\d\d:?\d\d)?",
+    re.IGNORECASE,
 )
+"""A time of day, after a date in any order or alone, or minutes and seconds."""
 
 _SAMPLE_ROWS = 16
 _COMMENT = re.compile(r"\s*(%|//|#(?!N/A|[A-Z/0]+[!?]))")
 """A spreadsheet's error value, such as ``#DIV/0!``, starts no comment."""
 _NUMBER = re.compile(r"[+-]?((\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?|nan|inf(inity)?)", re.IGNORECASE)
-_STAMP = re.compile(r"\s*\[?(\d{1,2}:\d\d:\d\d[.:,]\d+)\]?\s*->\s?")
-_PAIR = re.compile(r"([^\W\d][\w .()\[\]-]{0,40}?)\s*[:=]\s*([^\s,;|]+)")
-_BRACKETS = re.compile(r"\s*[\[(<]+([^\[\]()<>]*)[\])>]+,?\s*")
+_QUOTED_NUMBER = re.compile(r'"([+-]?[\d.,][^"\n]*?(?<=\d))"')
+_SNIFFED_COLUMNS = 64
 
 
 @dataclass(frozen=True)
 class Dialect:
     delimiter: str | None = ","
     """``None`` for runs of white space."""
-    decimal_comma: bool = False
-    stamped: bool = False
-    """Lines start with the serial monitor's clock, which becomes a last column."""
-    pair_names: tuple[str, ...] = ()
-    bracketed: bool = False
-
-    @property
-    def is_serial_log(self) -> bool:
-        return self.stamped or bool(self.pair_names)
+    marks: Marks = field(default_factory=Marks)
+    wrapping: Wrapping = field(default_factory=Wrapping)
+    most_cells: int | None = None
+    """What stands to the right of so many cells is another table."""
 
     def plain(self, lines: list[str]) -> list[str]:
         """The same lines as plain delimited text with decimal points."""
-        if self.is_serial_log or self.bracketed:
-            lines = [self._unwrapped(line) for line in lines]
-        if not self.decimal_comma:
+        delimiter = self.delimiter or " "
+        lines = self.wrapping.off(lines, delimiter)
+        if self.most_cells:
+            lines = [delimiter.join(self.cells(line)[: self.most_cells]) for line in lines]
+        if self.marks == Marks() or not lines:
             return lines
         text = "\n".join(lines)
-        if self.delimiter == ",":
-            return re.sub(r'"([+-]?\d*),(\d[\dEe+-]*)"', r"\1.\2", text).split("\n")
-        if re.search(r",(?!\d)", text):
-            return re.sub(r",(?=\d)", ".", text).split("\n")
-        return text.replace(",", ".").split("\n")
-
-    def _unwrapped(self, line: str) -> str:
-        stamp = _STAMP.match(line) if self.stamped else None
-        body = line[stamp.end() :] if stamp else line
-        if self.bracketed and (inner := _BRACKETS.fullmatch(body)):
-            body = inner[1]
-        if self.pair_names and (pairs := _PAIR.findall(body[:4096])):
-            known = tuple(name for name, _ in pairs) == self.pair_names
-            body = ",".join(value for _, value in pairs) if known else "?"
-        if not stamp or not body.strip():
-            return body
-        delimiter = self.delimiter or " "
-        return f"{body.rstrip().removesuffix(delimiter)}{delimiter}{stamp[1].replace(',', '.')}"
+        if delimiter == ",":
+            return _QUOTED_NUMBER.sub(lambda found: self.marks.plain(found[0]), text).split("\n")
+        return self.marks.plain(text).split("\n")
 
     def cells(self, line: str) -> list[str]:
         if '"' not in line:
@@ -81,8 +67,6 @@ class Shape:
     kinds: tuple[str, ...]
     """For each column: number, clock, words or blank."""
     headings: tuple[str, ...]
-    preamble: int
-    """How many lines stand above the header."""
 
 
 def is_number(cell: str) -> bool:
@@ -94,42 +78,48 @@ def is_filler(line: str) -> bool:
     return not line.strip(' \t,;|"\x1a\x00\ufeff') or _COMMENT.match(line) is not None
 
 
-def sniff_dialect(lines: Sequence[str]) -> Dialect:
-    """From the last of the lines, which are past any title."""
+def sniff_dialect(lines: Sequence[str], decimal: str | None = None) -> Dialect:
+    """From the last of the lines, which are past any title. ``decimal`` is the user's word on commas."""
     late = (line for line in reversed(lines) if not is_filler(line) and re.search(r"\d", line))
-    rows = list(itertools.islice(late, _SAMPLE_ROWS))[::-1]
+    wrapping, rows = sniff_wrapping(list(itertools.islice(late, _SAMPLE_ROWS))[::-1])
+    if wrapping.pair_names:
+        return Dialect(wrapping=wrapping)
+    delimiter = _delimiter(rows)
+    if delimiter == "," and decimal != "point" and _is_one_column(rows, lines, wrapping, decimal):
+        delimiter = None
+    dialect = Dialect(delimiter, wrapping=wrapping)
+    cells = [cell for row in rows for cell in dialect.cells(row)[:_SNIFFED_COLUMNS]]
+    # Delsys's Trigno Discover lists its markers beside the first rows of signal.
+    header = (line for line in lines[:16] if "(mv)" in line.lower() and "trigno discover" in lines[0].lower())
+    most_cells = next((sum(map(bool, dialect.cells(line))) for line in header), None)
+    return replace(dialect, marks=sniff_marks(cells, decimal), most_cells=most_cells)
 
-    def most(expression: str | re.Pattern[str]) -> bool:
-        return 2 * sum(re.search(expression, row[:4096]) is not None for row in rows) > len(rows)
 
-    stamped = most(f"^{_STAMP.pattern}")
-    rows = [_STAMP.sub("", row, count=1) for row in rows] if stamped else rows
-    bracketed = most(f"^{_BRACKETS.pattern}$")
-    rows = Dialect(bracketed=bracketed).plain(rows)
-    dialect = Dialect(stamped=stamped, bracketed=bracketed)
-    if most(r"^\W?[^\W\d][\w .()\[\]-]{0,40}[:=]\s*\S") and not most(CLOCK):
-        names = Counter(tuple(name for name, _ in _PAIR.findall(row[:4096])) for row in rows)
-        return replace(dialect, pair_names=names.most_common(1)[0][0])
+def _delimiter(rows: Sequence[str]) -> str | None:
     for delimiter in ";|\t":
-        if most(rf"\S\s*{re.escape(delimiter)}\s*\S") and not most(rf",{re.escape(delimiter)}"):
-            return replace(
-                dialect, delimiter=delimiter, decimal_comma=any(re.search(r"\d,\d", r) for r in rows)
-            )
-    spaced = most(r"[^\s,] +[^\s,]") and not most(r"\d\.\d|,\s|,[^\d]|,[^\s,]*,|[^\d],|,\d+-|\d:\d")
-    if most(",") and not spaced and not _one_column_of_fractions(rows, lines):
-        return replace(dialect, decimal_comma=any(re.search(r'"[+-]?\d*,\d', row) for row in rows))
-    if most(r";\s*$") and not most(r"\S +\S"):
-        return replace(dialect, delimiter=";")
-    return replace(dialect, delimiter=None, decimal_comma=any(re.search(r"\d,\d", row) for row in rows))
+        mark = re.escape(delimiter)
+        beside_number = most(rows, rf'(^|{mark})[\s"]*[+-]?[.,]?\d[^a-df-z{mark}]*($|{mark})')
+        if most(rows, rf"\S\s*{mark}\s*\S") and beside_number and not most(rows, f",{mark}"):
+            return delimiter
+    spaced = most(rows, r"[^\s,] +[^\s,]") and not most(
+        rows, r"\d\.\d|,\s|,[^\d]|,[^\s,]*,|[^\d],|,\d+-|\d:\d"
+    )
+    if most(rows, ",") and not spaced:
+        return ","
+    return ";" if most(rows, r";\s*$") and not most(rows, r"\S +\S") else None
 
 
-def _one_column_of_fractions(rows: Sequence[str], lines: Sequence[str]) -> bool:
+def _is_one_column(
+    rows: Sequence[str], lines: Sequence[str], wrapping: Wrapping, decimal: str | None
+) -> bool:
     """``-0,05`` is one number. ``512,498`` is two, unless the header names a single channel."""
     if not all(re.fullmatch(r"\s*[+-]?\d+(,\d+([eE][+-]?\d+)?)?\s*", row) for row in rows[1:]):
         return False
-    first = next((line for line in lines if not is_filler(line)), "")
+    filled = [line.strip() for line in lines if not is_filler(line)]
+    first = filled[0] if filled else ""
     named = not re.search(r"[,;\t]", first) and len(first.split()) <= 2 and role_of(first) == "channel"
-    return named or any(re.match(r"\s*-0,|.*,0\d", line) for line in lines if not is_filler(line))
+    halves = [line.split(",")[:2] for line in wrapping.off(filled, ",")]
+    return named or decimal == "comma" or are_split_fractions(halves)
 
 
 def _kind(cell: str) -> str:
@@ -172,28 +162,33 @@ def sniff_shape(lines: Sequence[str], dialect: Dialect) -> Shape | None:
         return None
     while first and (fits(first - 1) or _is_damaged_row(dialect.cells(lines[filled[first - 1]]), dialect)):
         first -= 1
-    start = filled[first] + _counts_its_columns(dialect.cells(lines[filled[first]]))
-    return _with_header(lines, dialect, Shape(start, kinds, (), start))
+    top, *below = (dialect.cells(lines[index]) for index in filled[first : first + _SAMPLE_ROWS])
+    start = filled[first] + _counts_its_columns(top, below)
+    return _with_header(lines, dialect, Shape(start, kinds, ()))
 
 
 def _is_damaged_row(cells: Sequence[str], dialect: Dialect) -> bool:
-    cells = [cell for cell in cells[: -1 if dialect.stamped else None] if cell]
+    cells = [cell for cell in cells[: -1 if dialect.wrapping.stamped else None] if cell]
     numbers = sum(map(is_number, cells))
     return numbers > 0 and 2 * numbers >= len(cells) and not any(map(role_of, cells))
 
 
-def _counts_its_columns(cells: Sequence[str]) -> bool:
-    """The header that pandas writes for columns with no names: 0, 1, 2 and so on."""
+def _counts_its_columns(cells: Sequence[str], below: Sequence[Sequence[str]]) -> bool:
+    """A header of numbers: 0, 1, 2 and so on, as pandas writes for columns with no names, or from 1."""
     numbers = [cell for cell in cells if is_number(cell)]
     named = not cells[0] or any(role_of(cell) == "label" for cell in cells)
-    return len(numbers) >= (1 if named else 4) and numbers == [str(each) for each in range(len(numbers))]
+    unlike = len(below) > 4 and not any(re.fullmatch(r"-?\d\d?", row[0]) for row in below)
+    counted = any(
+        numbers == [str(first + at) for at in range(len(numbers))] for first in (0, 1)[: 1 + unlike]
+    )
+    return counted and len(numbers) >= (1 if named else 2 if unlike else 4)
 
 
 def _with_header(lines: Sequence[str], dialect: Dialect, shape: Shape) -> Shape:
     """Of the few lines above the data, the one that names most columns. A row of units may follow it."""
     width = len(shape.kinds)
-    if dialect.pair_names:
-        return replace(shape, headings=(*dialect.pair_names, "clock")[:width])
+    if dialect.wrapping.pair_names:
+        return replace(shape, headings=(*dialect.wrapping.pair_names, "clock")[:width])
     found = []
     for index in [index for index in range(shape.start) if lines[index].strip(" \t,;")][-3:]:
         line = lines[index].lstrip("#%/ \ufeff")
@@ -201,7 +196,7 @@ def _with_header(lines: Sequence[str], dialect: Dialect, shape: Shape) -> Shape:
         if len(cells) != width and dialect.delimiter is None:
             cells = [line.strip()] if width == 1 else re.split(r"\s*[,;\t]\s*|\s{2,}", line.strip())
         cells += [""] * (width - len(cells)) if set(shape.kinds[len(cells) :]) == {"blank"} else []
-        if dialect.stamped and cells:
+        if dialect.wrapping.stamped and cells:
             cells[-1] = "clock"
         if len(cells) >= width and not any(cells[width:]) and 2 * sum(map(bool, cells)) >= width:
             found.append((sum(role_of(cell) is not None for cell in cells), index, cells[:width]))
@@ -214,4 +209,4 @@ def _with_header(lines: Sequence[str], dialect: Dialect, shape: Shape) -> Shape:
             f"{cell} ({unit.strip('[]()')})" if unit else cell
             for cell, unit in zip(cells, units, strict=True)
         ]
-    return replace(shape, headings=tuple(cells), preamble=index)
+    return replace(shape, headings=tuple(cells))

@@ -20,8 +20,8 @@ RECORDING_VERSION = 1
 MYO_COMPANIONS = re.compile(r"(accelerometer|gyro|orientation|orientationEuler)-\d+\.csv", re.IGNORECASE)
 
 _RATE = re.compile(
-    r"^\W*(?:.*\bsampl\w*[ _]?(?:rate|freq\w*)|rate|fs|frequency)(?:[ _]?[(\[]?hz[)\]]?)?[\s:=,;\"]+"
-    r"(\d+(?:[.,]\d+)?(?:e[+-]?\d+)?)\s*(khz)?",
+    r"^\W*(?:.*\bsampl\w*[ _]?(?:rate|freq\w*)|rate|fs|frequency)(?:[ _]?[(\[]?k?hz[)\]]?)?[\s:=,;\"]+"
+    r"(\d{1,2}[ \u00a0]\d{3}\b|\d+(?:[.,]\d+)?(?:e[+-]?\d+)?)\s*(?:khz)?",
     re.IGNORECASE,
 )
 _SETTING = re.compile(r"#\s*(\w+):\s*(.*?)\s*")
@@ -30,9 +30,9 @@ _SETTING = re.compile(r"#\s*(\w+):\s*(.*?)\s*")
 def _only_channels(sheet: Sheet, channels: Sequence[int]) -> Sheet:
     """The format says which columns are EMG. A label column that was added to it still counts."""
     kept = [at for at, heading in enumerate(sheet.headings) if role_of(heading) == "label"]
-    roles = {
-        at: "channel" if at in channels else "unused" for at in range(len(sheet.columns)) if at not in kept
-    }
+    counters = [at for at, heading in enumerate(sheet.headings) if role_of(heading) == "index"]
+    roles = {at: "unused" for at in range(len(sheet.columns)) if at not in kept}
+    roles |= dict.fromkeys(counters[:1], "counter") | dict.fromkeys(channels, "channel")
     return replace(sheet, roles=roles)
 
 
@@ -109,15 +109,40 @@ def _delsys(sheet: Sheet, preamble: Sequence[str], source: Source) -> Sheet | No
         if any(f"{sheet.headings[at]} Sampl".lower() in line.lower() for at in channels)
     ]
     rates = {number(found[1].replace(",", ".")) for found in map(_RATE.match, lines) if found}
-    if len(rates) > 1:
-        listed = " and ".join(f"{rate:g}" for rate in sorted(rates))
-        raise InputError(f"the EMG of {source.name} is sampled at {listed} Hz.\nExport it at one rate.")
     unit = re.search(r"Unit: (\S+)", lines[0]) if lines else None
     sheet = _only_channels(sheet, channels)
     clock = max((at for at in clocks if at < channels[0]), default=clocks[0])
-    about = replace(sheet.about, rate_hz=rates.pop() if rates else None)
+    about = replace(sheet.about, rate_hz=_one_rate(rates, source))
     sheet = replace(sheet, about=about, roles={**sheet.roles, clock: "time"})
     return _stated(sheet, "a Delsys export", volts=volts_of(unit[1]) if unit else None)
+
+
+def _trigno_discover(sheet: Sheet, preamble: Sequence[str], source: Source) -> Sheet | None:
+    """Under the header is a row of rates. The signals may have time columns, and slower ones end early."""
+    if not preamble or "trigno discover" not in preamble[0].lower():
+        return None
+    rows = [re.split(r"\s*;\s*" if ";" in line else r"\s*,\s*", line.strip()) for line in preamble]
+    below = next(
+        (at + 1 for at, row in enumerate(rows[:-1]) if any("(mv)" in cell.lower() for cell in row)), 0
+    )
+    headings = (*rows[below - 1], *[""] * len(sheet.columns))[: len(sheet.columns)]
+    channels = [at for at, heading in enumerate(headings) if heading.lower().endswith("(mv)")]
+    if not below or not channels:
+        return None
+    rates = {
+        number(cell.lower().removesuffix("hz").replace(",", "."))
+        for at, cell in enumerate(rows[below])
+        if at in channels
+    }
+    sheet = _only_channels(replace(sheet, headings=headings), channels)
+    return _stated(sheet, "a Delsys export", _one_rate({rate for rate in rates if rate > 0}, source), 1e-3)
+
+
+def _one_rate(rates: set[float], source: Source) -> float | None:
+    if len(rates) > 1:
+        listed = " and ".join(f"{rate:g}" for rate in sorted(rates))
+        raise InputError(f"the EMG of {source.name} is sampled at {listed} Hz.\nExport it at one rate.")
+    return next(iter(rates), None)
 
 
 def _noraxon(sheet: Sheet, preamble: Sequence[str], source: Source) -> Sheet | None:
@@ -154,7 +179,7 @@ def _myo_capture(sheet: Sheet, preamble: Sequence[str], source: Source) -> Sheet
 
 
 EXPORTS: tuple[Callable[[Sheet, Sequence[str], Source], Sheet | None], ...] = (
-    _myoedge, _openbci, _opensignals, _delsys, _noraxon, _myo_capture,
+    _myoedge, _openbci, _opensignals, _delsys, _trigno_discover, _noraxon, _myo_capture,
 )  # fmt: skip
 """Each gives the sheet with what its format settles, or ``None`` for a file that is not its own."""
 
@@ -164,6 +189,17 @@ def with_preamble(sheet: Sheet, preamble: Sequence[str], source: Source) -> Shee
     preamble = [line[:65536] for line in preamble if line.strip()]
     rate = next(filter(None, (_RATE.match(line[:400]) for line in preamble)), None)
     if rate:
-        rate_hz = number(rate[1].replace(",", ".")) * (1000 if rate[2] else 1)
-        sheet = replace(sheet, about=replace(sheet.about, rate_hz=rate_hz or None))
-    return next(filter(None, (export(sheet, preamble, source) for export in EXPORTS)), sheet)
+        sheet = replace(sheet, about=replace(sheet.about, rate_hz=_hertz(rate) or None))
+    known = next(filter(None, (export(sheet, preamble, source) for export in EXPORTS)), None)
+    if known or not sheet.about.rate_hz:
+        return known or sheet
+    note = f"The rate of {sheet.about.rate_hz:g} Hz is taken from the text above the rows. --rate overrules."
+    return replace(sheet, about=sheet.about.noting(note))
+
+
+def _hertz(rate: re.Match[str]) -> float:
+    """No EMG is sampled at 1.000 Hz, so that is a thousand."""
+    if "khz" in rate[0].lower():
+        return 1000 * number(rate[1].replace(",", "."))
+    grouped = re.fullmatch(r"\d\D\d{3}|\d\d\s\d{3}", rate[1])
+    return number(re.sub(r"\D", "", rate[1]) if grouped else rate[1].replace(",", "."))

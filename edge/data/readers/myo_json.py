@@ -1,6 +1,7 @@
 """JSON files with a Myo armband's EMG and IMU, as in the Italian Sign Language alphabet set."""
 
 import json
+from typing import Any
 
 import numpy as np
 
@@ -12,8 +13,17 @@ from myoedge.data.take import About, NoSignalError, Take
 _MAX_BYTES = 1 << 28
 
 
+def read_json_text(source: Source, most_bytes: int) -> Any:
+    """In Unicode, or else in Windows-1252."""
+    content = source.read(most_bytes)
+    try:
+        return json.loads(content)
+    except UnicodeDecodeError:
+        return json.loads(content.decode("cp1252", "replace"))
+
+
 def read_json(source: Source, options: DataOptions) -> list[Take]:
-    content = json.loads(source.read(_MAX_BYTES))
+    content = read_json_text(source, _MAX_BYTES)
     if not isinstance(content, dict) or not isinstance(content.get("emg"), dict):
         raise NoSignalError(
             f'{source.name} has no "emg" with "frequency" and "data".\nSave the signal as CSV.'

@@ -2,7 +2,6 @@
 
 import codecs
 import io
-import itertools
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -16,6 +15,7 @@ from myoedge.data.options import DataOptions
 from myoedge.data.readers.cells import NOT_UTF8, ColumnBuilder, legacy, number
 from myoedge.data.readers.dialect import Dialect, Shape, is_filler, sniff_dialect, sniff_shape
 from myoedge.data.readers.exports import with_preamble
+from myoedge.data.readers.marks import check_commas, check_thousands
 from myoedge.data.sources import Source
 from myoedge.data.take import About, Column, NoSignalError, Sheet, Words, sheet_of
 from myoedge.errors import InputError
@@ -65,15 +65,15 @@ def text_pieces(source: Source, named_encoding: str | None = None) -> Iterator[l
 
 
 def read_text(source: Source, options: DataOptions) -> list[Sheet]:
-    return [sheet_from_lines(text_pieces(source, options.encoding), source)]
+    return [sheet_from_lines(text_pieces(source, options.encoding), source, options.decimal)]
 
 
-def sheet_from_lines(pieces: Iterator[list[str]], source: Source) -> Sheet:
+def sheet_from_lines(pieces: Iterator[list[str]], source: Source, decimal: str | None) -> Sheet:
     lines = next(pieces, [])
     if not any(line.strip() for line in lines):
         raise InputError(f"{source.name} is empty.\nRemove it, or record it again.")
     head = _head(lines)
-    dialect = sniff_dialect(head)
+    dialect = sniff_dialect(head, decimal)
     shape = sniff_shape(dialect.plain(head), dialect)
     if shape is None:
         raise NoSignalError(f"{source.name} holds no rows of numbers.\nCheck that it is a recording.")
@@ -86,7 +86,8 @@ def sheet_from_lines(pieces: Iterator[list[str]], source: Source) -> Sheet:
             "Save it with one row for each sample."
         )
     _check_header(source.name, dialect, shape, head)
-    _check_thousands(source.name, dialect, head[shape.start :])
+    if decimal is None:
+        _check_marks(source.name, dialect, shape, head)
     headings = tuple(map(legacy, shape.headings))
     textual = [role_of(heading) in ("label", "tag", "repetition") for heading in headings or [""] * width]
     kinds = [
@@ -109,7 +110,7 @@ def sheet_from_lines(pieces: Iterator[list[str]], source: Source) -> Sheet:
         columns.pop()
     roles = {at: "clock" for at, kind in enumerate(kinds) if kind == "clock"}
     sheet = Sheet(about, tuple(columns), headings[: len(columns)], line_numbers, roles)
-    values = len(columns) - dialect.stamped
+    values = len(columns) - dialect.wrapping.stamped
     sheet = _without_cut_ends(sheet, first=not shape.start, last=None if ended else values - 1)
     return with_preamble(sheet, [legacy(line) for line in lines[: shape.start]], source)
 
@@ -151,6 +152,7 @@ def _check_header(name: str, dialect: Dialect, shape: Shape, head: Sequence[str]
     cells = [cell for cell in dialect.cells(above[-1]) if cell] if above and not shape.headings else []
     if (
         dialect.delimiter
+        and not dialect.most_cells
         and len(cells) > 1
         and 2 * sum(role_of(cell) is not None for cell in cells) > len(cells)
     ):
@@ -160,18 +162,16 @@ def _check_header(name: str, dialect: Dialect, shape: Shape, head: Sequence[str]
         )
 
 
-def _check_thousands(name: str, dialect: Dialect, rows: Sequence[str]) -> None:
-    """``1,023`` or ``1.023`` above ``987`` is a thousand, and would be read as a fraction."""
-    if not any(re.search(r"\d[.,]\d{3}\b" if dialect.decimal_comma else r"\d\.\d{3}\b", row) for row in rows):
-        return
-    for column in itertools.zip_longest(*(dialect.cells(row) for row in rows), fillvalue=""):
-        marked = [cell for cell in column if "," in cell or "." in cell]
-        grouped = marked and all(re.fullmatch(r"-?[1-9]\d?[.,]\d{3}", cell) for cell in marked)
-        if grouped and any(re.fullmatch(r"-?\d{3}", cell) for cell in column):
-            raise InputError(
-                f"in {name}, the mark in {marked[0]} may stand for thousands or decimals.\n"
-                "Save it with no thousands separator."
-            )
+def _check_marks(name: str, dialect: Dialect, shape: Shape, head: list[str]) -> None:
+    rows = [row for row in head[shape.start :] if not is_filler(row)]
+    if dialect.delimiter == "," and (not shape.headings or dialect.wrapping.pair_names) and rows:
+        cells = [dialect.cells(row) for row in dialect.plain(rows)]
+        check_commas(name, [row[: -1 if dialect.wrapping.stamped else None] for row in cells])
+    grouped = r"\d[.,]\d{3}\b" if dialect.marks.decimal_comma else r"\d\.\d{3}\b"
+    if any(re.search(grouped, row) for row in rows):
+        check_thousands(
+            name, [dialect.cells(row) for row in dialect.wrapping.off(rows, dialect.delimiter or " ")]
+        )
 
 
 def _without_cut_ends(sheet: Sheet, first: bool, last: int | None) -> Sheet:

@@ -39,7 +39,7 @@ def read_workbook(source: Source, options: DataOptions) -> list[Sheet]:
         sheets = {}
         for page in pages:
             try:
-                sheets[page.title] = sheet_from_lines(_pieces(page), source)
+                sheets[page.title] = sheet_from_lines(_pieces(page), source, options.decimal)
             except NoSignalError:
                 continue
     if not sheets:

@@ -28,7 +28,7 @@ REAL = [
     ("formats/delsys", 2, 1259.259, 0, None),
     ("formats/edf", 32, 2000, 0, None),
     ("formats/myo-data-capture", 8, 200, 0, None),
-    ("formats/myoware", 1, pytest.approx(10, rel=0.05), 3, "TEKUK"),
+    ("formats/myoware", 1, pytest.approx(10, rel=0.005), 3, "TEKUK"),
     ("formats/openbci", 8, 250, 0, None),
     ("formats/opensignals", 2, 1000, 0, None),
     ("formats/serial-glitch", 8, None, 2, "2"),

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from myoedge.features import walk
 from myoedge.features.graph import Node, sample, total
 from myoedge.features.sites import STREAMED, Site
-from myoedge.firmware_gen.features.expressions import Writer, ctype, number
+from myoedge.firmware_gen.features.expressions import Writer, ctype, is_wide, number
 from myoedge.firmware_gen.features.source import Source, braced, narrowest
 
 SLOT = "state->feature_slot"
@@ -130,7 +130,8 @@ class _Gatherer:
             return {node: _WALKED[term] for term, node in terms.items() if term in _WALKED}
         if _DOT in terms:
             self._source.use("sums")
-            return {terms[_DOT]: "myoedge_sum_products(xs, ys, n)"}
+            narrow = not is_wide(total(_DOT, self._geometry.block))
+            return {terms[_DOT]: "(int32_t)" * narrow + "myoedge_sum_products(xs, ys, n)"}
         return {}
 
     def _walk(self) -> list[str]:

@@ -1,5 +1,6 @@
 """A feature plan's C on its own, fed any int16 samples with no filter in the way."""
 
+import re
 import subprocess
 
 import numpy as np
@@ -28,6 +29,29 @@ int main(void)
 }
 """
 
+_AVR_MAIN = """
+#include <avr/io.h>
+#include <avr/sleep.h>
+static const int16_t samples[][LANES][CHUNK] PROGMEM = SAMPLES;
+static void send(char c) { while (!(UCSR0A & 1 << UDRE0)) {} UDR0 = (uint8_t)c; }
+int main(void)
+{
+    static t_state_t state;
+    static int16_t rows[LANES][CHUNK], features[FEATURES];
+    UCSR0B = 1 << TXEN0;
+    for (unsigned piece = 0; piece < sizeof samples / sizeof rows; piece++) {
+        memcpy_P(rows, samples[piece], sizeof rows);
+        for (unsigned i = t_chunk(&state, rows, CHUNK, features) ? 0 : FEATURES; i < FEATURES; i++) {
+            send('#');
+            for (int shift = 12; shift >= 0; shift -= 4) send("0123456789abcdef"[features[i] >> shift & 15]);
+            if (i % 32 == 31 || i == FEATURES - 1) send('\\n');
+        }
+    }
+    send(' ');
+    sleep_mode(); /* With interrupts off, this ends the simulation. */
+}
+"""
+
 
 def make_plan(names, lanes=2, window=200, step=50, block=50, rate_hz=1000.0, count=1.0, **options):
     geometry = Geometry(rate_hz, window, step, block)
@@ -47,7 +71,7 @@ def source(plan, chunk=25):
 #define LANES {plan.lanes}
 #define CHUNK {chunk}
 #define FEATURES {len(plan.columns)}
-typedef struct {{ uint16_t filled; uint32_t frames; {fields} }} t_state_t;
+typedef struct {{ uint16_t filled; int32_t frames; {fields} }} t_state_t;
 {made.code}
 int t_chunk(t_state_t *state, int16_t rows[LANES][CHUNK], uint16_t n, int16_t *features)
 {{
@@ -92,6 +116,21 @@ def build(plan, folder, chunk=25):
         return np.frombuffer(done.stdout, np.int16).reshape(-1, len(plan.columns))
 
     return run
+
+
+def run_on_avr(plan, signal, folder, chunk=25):
+    """The raw features from simavr's ATmega1284P, which has the RAM for all of them at once."""
+    pieces = signal.reshape(-1, chunk, plan.lanes).transpose(0, 2, 1).tolist()
+    samples = str(pieces).translate(str.maketrans("[]", "{}"))
+    (folder / "features.c").write_text(source(plan, chunk) + _AVR_MAIN.replace("SAMPLES", samples))
+    flags = ["-std=c99", "-Os", "-mmcu=atmega1284p", *STRICT]
+    subprocess.run(
+        [needs.tool("avr-gcc"), *flags, "features.c", "-o", "features.elf"], cwd=folder, check=True
+    )
+    simulate = [needs.tool("simavr"), "-m", "atmega1284p", "-f", "16000000", "features.elf"]
+    done = subprocess.run(simulate, cwd=folder, capture_output=True, text=True, check=True, timeout=600)
+    words = [int(word, 16) for word in re.findall("#([0-9a-f]{4})", done.stdout + done.stderr)]
+    return np.array(words, np.uint16).view(np.int16).reshape(-1, len(plan.columns))
 
 
 def hostile(frames, lanes, seed=0):

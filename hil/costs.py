@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from myoedge.board.catalogue.board import Board
-from myoedge.board.catalogue.load import find_board
+from myoedge.board.catalogue.load import all_boards, find_board
 from myoedge.data.recording import Dataset
 from myoedge.data.select import contractions, cut
 from myoedge.errors import InputError, MyoedgeError
@@ -19,13 +19,28 @@ _MOST_CLASSES = 12
 
 
 def emulated_board(board: str | Board, flag: str) -> Board:
-    found = find_board(board)
-    if found.emulator is None:
+    """The board itself, or for a real one, an emulated board of the same core with its clock and memory."""
+    real = find_board(board)
+    if real.emulator:
+        return real
+    twins = [each for each in all_boards()[0] if each.emulator and real.core and each.core == real.core]
+    if not (twins and real.clock_hz and real.flash_bytes and real.ram_bytes):
         raise InputError(
-            f"{flag} {found.name} is a real board, but every candidate must be built and run.\n"
-            "Name an emulated one with the same core; `myoedge boards` lists them."
+            f"{flag} {real.name}: no emulated board can stand in for it, and every candidate must be run.\n"
+            "Name an emulated one with a like core; `myoedge boards` lists them."
         )
-    return found
+    twin = max(twins, key=lambda each: each.ram_bytes or 0)
+    if not twin.ticks_per_instruction:  # It simulates whole chips, so it runs the board's own firmware.
+        return replace(real, emulator=twin.emulator)
+    return replace(
+        twin,
+        clock_hz=real.clock_hz,
+        cycles_per_instruction=real.cycles_per_instruction,
+        flash_bytes=min(real.flash_bytes, twin.flash_bytes or real.flash_bytes),
+        ram_bytes=min(real.ram_bytes, twin.ram_bytes or real.ram_bytes),
+        receive_bytes=min(real.receive_bytes, twin.receive_bytes),
+        request_steps=min(real.request_steps, twin.request_steps),
+    )
 
 
 def excerpt(model: Model, dataset: Dataset, steps: int = _STEPS) -> Dataset:
@@ -46,11 +61,14 @@ def excerpt(model: Model, dataset: Dataset, steps: int = _STEPS) -> Dataset:
 class BoardMeter:
     """A study's cost meter."""
 
+    board: str
     target: Board
+    """What the models run on."""
 
-    @property
-    def board(self) -> str:
-        return self.target.name
+    @classmethod
+    def of(cls, board: str | Board) -> "BoardMeter":
+        name, target = find_board(board).name, emulated_board(board, "--board")
+        return cls(name if name == target.name else f"{target.name} as {name}", target)
 
     def __call__(self, model: Model, dataset: Dataset, run: bool) -> Cost:
         size = footprint(model)
@@ -71,5 +89,6 @@ class BoardMeter:
             cost,
             per_decision=result.cost.p99,
             unit=result.cost.unit,
+            compute_ms=result.compute_ms,
             note=f"too slow for {self.board}" if slow else None,
         )

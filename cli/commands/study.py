@@ -27,9 +27,10 @@ def command(
         Path, Option("-o", "--output", metavar="DIR", help="For the report, and the work to resume from.")
     ] = Path("study"),
     quick: Annotated[bool, Option("--quick", help="Few people and folds, and small models.")] = False,
-    board: Annotated[
-        str, Option(metavar="NAME|off", help="The emulated board to measure costs on.")
-    ] = "emu-m4",
+    only: Annotated[
+        list[str] | None, Option(metavar="COMPARISON", help="Run only this one; may be repeated.")
+    ] = None,
+    board: Annotated[str, Option(metavar="NAME|off", help="The board to measure costs on.")] = "emu-m4",
     jobs: Annotated[int | None, Option(metavar="N", help="Processes; one for each core by default.")] = None,
     dask: Annotated[
         str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler's cluster.")
@@ -37,24 +38,26 @@ def command(
     json: JsonFlag = False,
 ) -> None:
     """Compare pipelines fairly, with each one's cost on a board. An interrupted study resumes."""
-    from myoedge.data.load import load
     from myoedge.files import check_output
-    from myoedge.hil.costs import BoardMeter, emulated_board
+    from myoedge.hil.costs import BoardMeter
     from myoedge.study.plan import check_study
+    from myoedge.study.reading import load_for_study
     from myoedge.study.recipe import read_study, recipe_path
     from myoedge.study.report.files import FILES, results_keys, write_report
     from myoedge.study.runner import run_study
 
-    study = read_study(recipe).changed(reading.changes())
+    study = read_study(recipe).changed(reading.changes()).only(only or ())
     try:
         check_study(study)
     except InputError as error:
         raise InputError(f"{recipe}: {error}") from error
-    meter = None if board.lower() == "off" else BoardMeter(emulated_board(board, "--board"))
+    meter = None if board.lower() == "off" else BoardMeter.of(board)
+    if output.exists() and not output.is_dir():
+        raise InputError(f"cannot write into {output}: it is a file.\nGive -o the name of a folder.")
     for name in FILES:
         check_output(output / name, inputs=[*data, recipe_path(recipe)])
     with progress_bars() as progress:
-        dataset = load(data, study.base.data, progress=progress)
+        dataset = load_for_study(study, data, progress)
         print_notes(dataset.notes)
         results = run_study(
             study,
@@ -83,7 +86,7 @@ def _print(results: "Results", page: Path) -> None:
     for verdict in results.comparisons:
         protocols = dict.fromkeys(each.protocol for each in verdict.candidates)
         print(f"{verdict.name} ({'; '.join(protocols)})")
-        for table in (tables.ranking(verdict), tables.or_rule(verdict)):
+        for table in (tables.ranking(verdict), tables.or_rule(verdict), tables.tuned(verdict)):
             if table.rows:
                 print_table(table.rows[:_SHOWN], table.header)
                 print(f"and {len(table.rows) - _SHOWN} more\n" if len(table.rows) > _SHOWN else "")

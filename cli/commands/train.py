@@ -7,6 +7,7 @@ from typer import Option
 
 from myoedge.cli.console import print_json, print_notes, print_table, progress_bars
 from myoedge.cli.data_flags import DataFlags, InputFlags
+from myoedge.cli.fit import FitFlags, choice_keys, print_choice, stated_keys
 from myoedge.cli.flags import DataPaths, JsonFlag
 from myoedge.cli.recipe_flags import FrontFlags, ModelFlags
 from myoedge.cli.summaries import model_keys, model_rows
@@ -19,6 +20,7 @@ def command(
     adc: InputFlags,
     front: FrontFlags,
     settings: ModelFlags,
+    search: FitFlags,
     json: JsonFlag = False,
 ) -> None:
     """Fit a model on recordings, and cross-validate it by repetition."""
@@ -30,14 +32,28 @@ def command(
 
     recipe = front.read(reading.changes(), adc.changes(), settings.changes())
     check_output(output, inputs=[*data, front.recipe])
+    search.check()
     with progress_bars() as progress:
         dataset = load(data, recipe.data, progress=progress)
         print_notes(dataset.notes)
         print_notes(serious_warnings(dataset), "warning")
-        model = train(dataset, recipe, progress=progress)
+        if search.fit is None:
+            choice, model = None, train(dataset, recipe, progress=progress)
+        else:
+            from myoedge.hil.fit import fit_to_board
+
+            keep = stated_keys(front, settings)
+            choice = fit_to_board(
+                dataset, search.fit, recipe, max_delay_ms=search.max_delay_ms, keep=keep, progress=progress
+            )
+            model = choice.model
     save_model(model, output)
     print_notes(model.report.notes)
     if json:
-        print_json({"model": str(output)} | model_keys(model))
+        print_json(
+            {"model": str(output)} | model_keys(model) | ({"fit": choice_keys(choice)} if choice else {})
+        )
     else:
         print_table([*model_rows(model), ("Wrote", output)])
+        if choice:
+            print_choice(choice)

@@ -9,6 +9,8 @@ from myoedge.windows import Windows
 
 _PURITY = 0.95
 """A condition overrules the EMG, so it must hardly ever be wrong."""
+_MARGIN_DEG = 2.0
+"""Either side of a span. It covers the sensor's error, so that no condition rests on noise."""
 _LEAST_SHARE = 0.2
 """Of an average class's windows."""
 
@@ -28,11 +30,12 @@ def learn_rules(windows: Windows) -> tuple[Rule, ...]:
         tree = DecisionTreeClassifier(max_leaf_nodes=3 * classes, min_samples_leaf=least, random_state=0)
         leaves = tree.fit(degrees, known.labels).apply(degrees)
         for leaf in np.unique(leaves):
-            inside = leaves == leaf
-            label = int(np.bincount(known.labels[inside]).argmax())
-            own = inside & (known.labels == label)
-            low, high = float(degrees[own].min()), float(degrees[own].max())
-            if own.sum() >= _PURITY * inside.sum() and len(np.unique(known.groups[own])) > 1 and low < high:
+            label = int(np.bincount(known.labels[leaves == leaf]).argmax())
+            own = (leaves == leaf) & (known.labels == label)
+            low = max(round(float(degrees[own].min()) - _MARGIN_DEG, 2), -179.99)
+            high = min(round(float(degrees[own].max()) + _MARGIN_DEG, 2), 180.0)
+            inside = known.labels[((low <= degrees) & (degrees <= high)).ravel()]
+            if np.mean(inside == label) >= _PURITY and len(np.unique(known.groups[own])) > 1:
                 rule = {"gesture": windows.dataset.classes[label], "angle": angle}
                 found.append((own.sum(), from_plain(Rule, rule | {"above_deg": low, "below_deg": high})))
     return tuple(rule for _, rule in sorted(found, key=lambda each: -each[0])[:MAX_RULES])

@@ -159,7 +159,7 @@ def title(levels: Mapping[str, str]) -> str:
 
 
 def base_of(study: Study, comparison: Comparison) -> Recipe:
-    changes = dict(_flat_changes(comparison.set))
+    changes = dict(flat_keys(comparison.set))
     if read_once := [key for key in changes if key.lower().startswith("data.")]:
         raise InputError(
             f"set.{read_once[0]} cannot differ, as the data are read once.\nSet it in [base.data]."
@@ -167,10 +167,11 @@ def base_of(study: Study, comparison: Comparison) -> Recipe:
     return study.base.changed(changes)
 
 
-def _flat_changes(table: Mapping[str, object], prefix: str = "") -> Iterator[tuple[str, object]]:
+def flat_keys(table: Mapping[str, object], prefix: str = "") -> Iterator[tuple[str, object]]:
+    """Nested tables as keys such as ``window.length_ms``."""
     for key, value in table.items():
         if isinstance(value, Mapping):
-            yield from _flat_changes(value, f"{prefix}{key}.")
+            yield from flat_keys(value, f"{prefix}{key}.")
         else:
             yield prefix + key, value
 

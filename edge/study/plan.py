@@ -6,19 +6,18 @@ from dataclasses import dataclass, replace
 from myoedge.classifiers.table import method
 from myoedge.data.recording import Dataset
 from myoedge.errors import InputError, MyoedgeError, unknown
-from myoedge.lazy import resolve
-from myoedge.schema import from_plain
 from myoedge.study.candidates import Candidate, Factors, base_of, candidates_of, factors_of, title
 from myoedge.study.cohort import Cohort, subjects_of
 from myoedge.study.metrics import Metric
 from myoedge.study.recipe import Comparison, Quick, Study
-from myoedge.study.spaces import Range
+from myoedge.study.spaces import Range, options_of
 from myoedge.study.store import key_of
 from myoedge.study.suiting import Fitting, cause
 from myoedge.study.trial import Trial
 
 _SIGNAL_FACTORS = ("features", "window_ms", "channels")
 _SUBSET_FACTORS = ("gestures", "channels")
+_DROPPED = " Candidates that need it are left out."
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,7 +105,8 @@ def _contests(
         keys = {key_of(each.candidate) for each in entries}
         altered = bool(changes) or len(kept) < len(factors)
         if altered and (keys <= seen or (len(entries) == 1 and contests)):
-            changes = [f"left out. {changes[-1] if changes else 'It repeats another.'}"]
+            why = changes[-1].removesuffix(_DROPPED) if changes else "it repeats another."
+            changes = [f"left out, as {why}"]
         else:
             seen |= keys
             paper = comparison.published
@@ -138,7 +138,7 @@ def _entries(
         except MyoedgeError as error:
             if not study.adapt:
                 raise
-            notes.append(f"{cause(error)} Candidates that need it are left out.")
+            notes.append(cause(error) + _DROPPED)
             continue
         protocol = fitting.settled(candidate.protocol)
         if next(iter(protocol.train_on), "") != next(iter(candidate.protocol.train_on), "").lower():
@@ -166,7 +166,7 @@ def _lightened(candidate: Candidate, quick: Quick) -> Candidate:
         options = candidate.baseline_options
         return replace(candidate, baseline_options=replace(options, epochs=min(options.epochs, quick.epochs)))
     recipe, tuning = candidate.recipe, candidate.tuning
-    given = vars(from_plain(resolve(method(recipe.classifier_name).options), recipe.classifier_options))
+    given = options_of(recipe)
     lighter = {f"classifier.{key}": cap for key, cap in caps.items() if given.get(key, 0) > cap}
     if tuning:
         space = {

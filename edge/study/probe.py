@@ -28,6 +28,8 @@ class Cost:
     per_decision: float | None = None
     """The 99th percentile, where the model was run."""
     unit: str | None = None
+    compute_ms: float | None = None
+    """The same as time, which is an estimate where the unit is instructions."""
     note: str | None = None
     """Why it could not be run."""
 

@@ -1,20 +1,24 @@
 """A study's recipe: what to compare, by which protocol, and what a paper found."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Literal
 
+from myoedge.data.options import DataOptions
+from myoedge.data.where import parse_where
 from myoedge.errors import InputError, unknown
 from myoedge.files import PathLike
 from myoedge.recipe import Recipe
-from myoedge.schema import Setting, check_range, load_toml
+from myoedge.schema import Setting, check_range, from_plain, load_toml
 from myoedge.study.metrics import Metric
 from myoedge.study.names import built_in
 from myoedge.study.spaces import Tuning
 
 Kind = Literal["repetition", "k-fold", "subject", "condition", "shuffled"]
 
+_PARTS_OF_A_DOWNLOAD = ("exercise", "version", "format")
+"""Tags that choose among a data set's files and leave a paper's own data whole."""
 _KINDS_WITH = {
     "folds": ("k-fold", "subject", "condition", "shuffled"),
     "test": ("repetition",),
@@ -58,8 +62,8 @@ class Published:
     """The comparison's metric as a fraction, by candidate."""
     subjects: int
     channels: int
-    classes: tuple[str | int, ...] | int
-    """Classes that the data must have, or how many."""
+    classes: int | tuple[str | int, ...]
+    """How many classes the data must have, or some that must be among them."""
     rate_hz: float | None = None
     frames: int | None = None
     """The length of every recording."""
@@ -103,6 +107,21 @@ class Quick:
 
 
 @dataclass(frozen=True)
+class Fallback:
+    """Another way to read the data, for when ``[base.data]`` fails or finds no labels."""
+
+    note: str
+    """Shown when it is used."""
+    data: Mapping[str, Setting]
+    """Keys of ``[data]``."""
+    frames: int | None = None
+    """It suits only recordings that are all this long."""
+
+    def __post_init__(self) -> None:
+        from_plain(DataOptions, self.data, "fallback.data")
+
+
+@dataclass(frozen=True)
 class Study:
     comparison: tuple[Comparison, ...]
     title: str = "Study"
@@ -114,6 +133,7 @@ class Study:
     protocol: Protocol = field(default_factory=Protocol)
     tuning: Tuning = field(default_factory=Tuning)
     quick: Quick = field(default_factory=Quick)
+    fallback: tuple[Fallback, ...] = ()
 
     def __post_init__(self) -> None:
         names = [each.name for each in self.comparison]
@@ -127,9 +147,20 @@ class Study:
 
     def changed(self, changes: Mapping[str, object]) -> "Study":
         """With keys of the base set. Data that are cut or trimmed in another way are no longer a paper's."""
-        as_published = set(changes) <= {"data.rate_hz", "data.pattern"}
+        base = self.base.changed(changes)
+        whole = all(each.key in _PARTS_OF_A_DOWNLOAD for each in parse_where(base.data.where))
+        as_published = set(changes) <= {"data.rate_hz", "data.pattern", *["data.where"] * whole}
         comparisons = (each if as_published else replace(each, published=None) for each in self.comparison)
-        return replace(self, base=self.base.changed(changes), comparison=tuple(comparisons))
+        return replace(self, base=base, comparison=tuple(comparisons))
+
+    def only(self, names: Collection[str]) -> "Study":
+        """With these comparisons alone, named in any case, even if the quick form would skip them."""
+        known = {each.name.casefold(): each for each in self.comparison}
+        for name in names:
+            if name.casefold() not in known:
+                raise unknown("comparison", name, (each.name for each in self.comparison))
+        kept = tuple(each for key, each in known.items() if key in map(str.casefold, names))
+        return replace(self, comparison=kept, quick=replace(self.quick, skip=())) if names else self
 
 
 def recipe_path(recipe: PathLike) -> Path:

@@ -68,7 +68,7 @@ def run_study(
         plan.study.title, plan.study.about, quick, dataset.simulated, plan.subjects, dataset.classes,
         dataset.channels, dataset.rate_hz, meter.board if meter else None,
         tuple(_with_findings(plan, each, findings) for each in verdicts), _power(plan.people),
-        (*plan.notes, *(f"a model's cost and features went unmeasured: {each}" for each in sorted(faults))),
+        (*plan.notes, *(f"a model's cost and features went unmeasured: {each[:300]}" for each in sorted(faults))),
     )  # fmt: skip
 
 
@@ -125,7 +125,10 @@ def _with_findings(plan: Plan, verdict: Verdict, findings: Mapping[str, Findings
     entries, standings = _entries(plan, verdict), []
     for each in verdict.candidates:
         found = findings.get(key_of(entries[each.name].candidate))
-        standings.append(replace(each, **vars(found)) if isinstance(found, Findings) else each)
+        if isinstance(found, Findings):
+            compute_ms = (found.cost and found.cost.compute_ms) or 0
+            each = replace(each, **vars(found), delay_ms=each.delay_ms and each.delay_ms + compute_ms)
+        standings.append(each)
     return replace(verdict, candidates=tuple(standings))
 
 

@@ -2,10 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
+from myoedge.classifiers.table import method
 from myoedge.errors import InputError
+from myoedge.lazy import resolve
 from myoedge.recipe import Recipe
-from myoedge.schema import check_range
+from myoedge.schema import check_range, from_plain
 
 
 @dataclass(frozen=True)
@@ -46,6 +49,11 @@ SPACES: Mapping[str, Space] = {
     "bagged-trees": _TREES,
     "boosted-trees": {"depth": Range(2, 6), "learning_rate": Range(0.02, 0.5, log=True)},
 }
+
+
+def options_of(recipe: Recipe) -> dict[str, Any]:
+    """Every option of the recipe's classifier, with the defaults filled in."""
+    return dict(vars(from_plain(resolve(method(recipe.classifier_name).options), recipe.classifier_options)))
 
 
 @dataclass(frozen=True)

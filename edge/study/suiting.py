@@ -58,13 +58,23 @@ class Fitting:
 
     def check(self, candidate: Candidate) -> None:
         """Refuse all that can be seen to fail without fitting anything."""
+        if self.dataset.is_table and candidate.baseline and BASELINES[candidate.baseline].reads_signal:
+            raise InputError(f"{candidate.baseline} needs a signal, but the data are a table.\nLeave it out.")
+        longest_ms = (
+            1000 * max((each.stops - each.starts).max() for each in self.people) / (self.dataset.rate_hz or 1)
+        )
+        if candidate.recipe.window.length_ms > longest_ms and not self.dataset.is_table:
+            raise _too_long(candidate, "no gesture lasts")
         window = self._window(candidate)
         for cohort, splits in self.folds(candidate.protocol, candidate.gestures):
             learnt, long = splits[0].train, cohort.stops - cohort.starts >= window
             if len(short := np.setdiff1d(cohort.labels[learnt], cohort.labels[learnt & long])):
+                raise _too_long(candidate, f"class {self.dataset.classes[short[0]]!r} never lasts")
+            inner = (len(np.unique(each.groups[each.train])) for each in splits if not each.shuffled)
+            if candidate.tuning and min(inner, default=2) < 2:
                 raise InputError(
-                    f"window.length_ms is {candidate.recipe.window.length_ms:g}, but class "
-                    f"{self.dataset.classes[short[0]]!r} never lasts so long.\nUse a shorter window."
+                    "tuning.folds needs two repetitions on the training side, but the protocol leaves one.\n"
+                    "Record more, or test on fewer at a time."
                 )
         if candidate.baseline:
             baseline = BASELINES[candidate.baseline]
@@ -141,6 +151,11 @@ class Fitting:
             and paper.rate_hz in (None, dataset.rate_hz)
             and all(paper.frames in (None, len(each.samples)) for each in dataset.recordings)
         )
+
+
+def _too_long(candidate: Candidate, what: str) -> InputError:
+    length_ms = candidate.recipe.window.length_ms
+    return InputError(f"window.length_ms is {length_ms:g}, but {what} so long.\nUse a shorter window.")
 
 
 def cause(error: Exception) -> str:

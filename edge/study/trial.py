@@ -116,12 +116,7 @@ class Trial:
                 "learn a class from.\nUse a shorter window."
             )
         rows = np.flatnonzero(train)
-        if self.most_windows and len(rows) > self.most_windows:
-            stride, labels = len(rows) / self.most_windows, windows.labels[rows]
-            by_class = (rows[labels == label] for label in np.unique(labels))
-            rows = np.sort(
-                np.concatenate([own[np.arange(0, len(own) - 0.5, stride).astype(int)] for own in by_class])
-            )
+        rows = rows[thinned(windows.labels[rows], self.most_windows or len(rows))]
         return Sides(replace(windows, groups=groups.astype(np.int32)), holder, rows, np.flatnonzero(test))
 
     def fit(self, train: Windows, learnt: Learnt) -> Model:
@@ -165,6 +160,15 @@ class Trial:
             tuple(test.labels[traced].tolist()),
             tuple(choices.labels[traced].tolist()),
         )
+
+
+def thinned(labels: Int16s, most: int) -> Int64s:
+    """About ``most`` rows at most, taken evenly from each class."""
+    stride = max(1.0, len(labels) / most)
+    by_class = (np.flatnonzero(labels == label) for label in np.unique(labels))
+    return np.sort(
+        np.concatenate([own[np.arange(0, len(own) - 0.5, stride).astype(int)] for own in by_class])
+    )
 
 
 def _dealt_by_class(labels: Int16s, seed: int) -> Int64s:

@@ -7,6 +7,7 @@ from pathlib import Path
 from myoedge.files import PathLike, csv_text, write_files
 from myoedge.recipe import Recipe
 from myoedge.schema import to_plain
+from myoedge.study.candidates import flat_keys
 from myoedge.study.metrics import METRICS
 from myoedge.study.results import Figures, Results
 
@@ -23,7 +24,7 @@ _FACTS = (
     "published",
     "delay_ms",
 )
-_COSTS = ("per_decision", "unit", "flash_bytes", "ram_bytes")
+_COSTS = ("per_decision", "unit", "compute_ms", "flash_bytes", "ram_bytes")
 
 
 def write_report(results: Results, folder: PathLike) -> Path:
@@ -56,13 +57,8 @@ def results_keys(results: Results) -> dict[str, object]:
 
 def recipe_changes(recipe: Recipe) -> dict[str, object]:
     """The keys, such as ``window.length_ms``, that turn the default recipe into this one."""
-    default = dict(_flat(to_plain(Recipe())))
-    return {key: value for key, value in _flat(to_plain(recipe)) if value not in (None, default.get(key))}
-
-
-def _flat(table: Mapping[str, object], prefix: str = "") -> Iterator[tuple[str, object]]:
-    for key, value in table.items():
-        yield from _flat(value, f"{prefix}{key}.") if isinstance(value, Mapping) else [(prefix + key, value)]
+    default = dict(flat_keys(to_plain(Recipe())))
+    return {key: value for key, value in flat_keys(to_plain(recipe)) if value not in (None, default.get(key))}
 
 
 def recipe_text(recipe: Recipe) -> str:

@@ -6,8 +6,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.ticker import FuncFormatter, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from myoedge.report.plots import ACCENT, INK, MUTED, WRONG, class_colours, new_figure, plain, tidy
 from myoedge.study.probe import Importance
@@ -121,7 +122,7 @@ def critical_difference(ranking: Ranking) -> Figure:
 def mistakes(timelines: Sequence[Timeline], classes: Sequence[str]) -> Figure:
     """Each test window in its class's colour where it was decided rightly, and black where not."""
     figure, axes = _rows(
-        [each.candidate for each in timelines], "Each candidate's test windows, fold by fold"
+        [each.candidate for each in timelines], "The first person's test windows in order, fold by fold"
     )
     figure.set_figheight(1.5 + 0.3 * len(timelines))
     colours = class_colours(len(classes))
@@ -158,7 +159,9 @@ def out_of_bag(errors: Sequence[float]) -> Figure:
 def _logarithmic(axes: Axes) -> None:
     axes.set_xscale("log")
     low, high = axes.get_xlim()
-    axes.set_xlim(min(low, high / 12) if high < 12 * low else low, high)
+    margin = max(1.15, (4 * low / high) ** 0.5)
+    axes.set_xlim(low / margin, high * margin)
+    axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 50 * low else (1,)))
     axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
     axes.xaxis.set_minor_formatter(NullFormatter())
 
@@ -172,9 +175,11 @@ def costs(verdict: Verdict) -> Figure:
         "Flash (bytes)": lambda each: each.cost.flash_bytes if each.cost else None,
     }
     measures = {name: cost for name, cost in measures.items() if any(map(cost, verdict.scored))}
-    figure = new_figure(_HALF_IN * len(measures), 3.4)
+    figure, named = new_figure(_HALF_IN * len(measures), 3.6), dict[str, Line2D]()
+    palette = class_colours(2 * _MOST_LINES)
     for place, (name, cost) in enumerate(measures.items(), 1):
-        axes = tidy(figure.add_subplot(1, len(measures), place), name, heading(verdict.metric))
+        first = figure.axes[0] if figure.axes else None
+        axes = tidy(figure.add_subplot(1, len(measures), place, sharey=first), name, heading(verdict.metric))
         points = sorted(
             (float(cost(each) or 0), -_mean(verdict, each), each.name)
             for each in verdict.scored
@@ -182,10 +187,18 @@ def costs(verdict: Verdict) -> Figure:
         )
         axes.plot([x for x, _, _ in points], [-y for _, y, _ in points], "o", color=MUTED, markersize=4)
         front = [each for at, each in enumerate(points) if all(each[1] < other[1] for other in points[:at])]
-        for (x, y, label), colour in zip(reversed(front), class_colours(_MOST_LINES), strict=False):
-            axes.plot(x, -y, "o", color=colour, markersize=7, label=_label(label))
-        axes.legend(fontsize=7.5, framealpha=0.6, edgecolor="none")
+        for x, y, label in front[::-1][:_MOST_LINES]:
+            colour = named[label].get_color() if label in named else palette[len(named)]
+            (named[label],) = axes.plot(x, -y, "o", color=colour, markersize=7)
         _logarithmic(axes)
+    figure.legend(
+        list(named.values()),
+        list(map(_label, named)),
+        loc="outside upper center",
+        ncols=3,
+        frameon=False,
+        fontsize=8,
+    )
     return figure
 
 

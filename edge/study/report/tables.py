@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
+from myoedge.study.candidates import title
 from myoedge.study.metrics import METRICS, Metric
 from myoedge.study.results import Figures, Standing, Verdict
 from myoedge.study.statistics import ALPHA, Estimate
@@ -94,6 +95,7 @@ def or_rule(verdict: Verdict) -> Table:
         (each for each in verdict.scored if each.either_right is not None),
         {
             "Candidate": lambda each: each.name,
+            "Angle conditions": lambda each: str(len(each.recipe.motion.rules) if each.recipe else 0),
             "OR rule, deployable %": lambda each: number(each.metrics["accuracy"].mean),
             "Either sensor was right, an upper bound %": lambda each: number(each.either_right),
         },
@@ -108,16 +110,29 @@ def tuned(verdict: Verdict) -> Table:
             for key, value in options.items()
         )
 
-    standings = (each for each in verdict.scored if each.learnt and each.learnt[0].options)
-    return _table(standings, {"Candidate": lambda each: each.name, "Chosen in the first fold": chosen})
+    def others(standing: Standing) -> str:
+        return title({key: level for key, level in standing.levels.items() if key != "tuned"})
+
+    metric = verdict.metric
+    standings = [each for each in verdict.scored if each.learnt and each.learnt[0].options]
+    untuned = {others(each): each.metrics[metric].mean for each in verdict.scored if each not in standings}
+    return _table(
+        standings,
+        {
+            "Candidate": others,
+            f"{heading(metric)}, untuned": lambda each: number(untuned.get(others(each)), metric),
+            f"{heading(metric)}, tuned": lambda each: number(each.metrics[metric].mean, metric),
+            "Chosen in the first fold": chosen,
+        },
+    )
 
 
-def figures(title: str, by_name: Mapping[str, Figures]) -> Table:
+def figures(subject: str, by_name: Mapping[str, Figures]) -> Table:
     """Every metric with its interval, for each candidate, class, person or condition."""
     rows = (
         (name, *(_with_interval(own[metric], metric) for metric in METRICS)) for name, own in by_name.items()
     )
-    return Table((title, *map(heading, METRICS)), tuple(rows))
+    return Table((subject, *map(heading, METRICS)), tuple(rows))
 
 
 def anova(verdict: Verdict) -> Table:

@@ -85,7 +85,11 @@ class Acquisition:
                 self._tell_of_imu(message)
         if surplus := max(0, len(self._imu_waiting) - 1024):  # They pile up while the ADC is silent.
             self._drop_imu(surplus)
-        return [self._batch(each) for each in self.sampler.receive() if isinstance(each, Frames)]
+        now_ns = self._crew.now_ns()
+        batches = [self._batch(each) for each in self.sampler.receive() if isinstance(each, Frames)]
+        if not batches:
+            self.ledger.add_nothing(now_ns)
+        return batches
 
     def _tell_of_imu(self, state: Ready | Trouble) -> None:
         if isinstance(state, Trouble):

@@ -3,9 +3,8 @@
 from myoedge.board.pi.acquisition import Batch, Log
 from myoedge.board.pi.health import FAULT_MS, FaultFinder, Recent, RestCheck
 from myoedge.board.pi.rig import Rig
+from myoedge.board.pi.timing import SILENCE_NS
 from myoedge.model import Model
-
-_SILENCE_NS = 100_000_000
 
 
 class Guard:
@@ -39,8 +38,8 @@ class Guard:
                 self._log("note: the signal is sound again; control resumes.")
 
     def hear_nothing(self, now_ns: int, trouble: str | None) -> None:
-        self._heard_ns = self._heard_ns or now_ns + _SILENCE_NS  # The first batch has longer to come.
-        if trouble or now_ns - self._heard_ns > _SILENCE_NS:
+        self._heard_ns = self._heard_ns or now_ns + SILENCE_NS  # The first batch has longer to come.
+        if trouble or now_ns - self._heard_ns > SILENCE_NS:
             self._fail(f"samples have stopped{f': {trouble}' if trouble else '.'}")
 
     def _fail(self, fault: str) -> None:

@@ -100,6 +100,9 @@ class FaultFinder:
             findings["is flat"] = frozen
         if ((least <= self._low) | (most >= high)).any():
             railed = ((counts <= self._low) | (counts >= high)).mean(axis=0) > _RAILED_SHARE
+            latest = counts[-int(_RAILED_SHARE * len(counts)) :]
+            if railed.any() and (latest == latest[0]).all() and not recent.off:
+                return self._stuck(latest[0])
             findings["sits at the end of its range"] = railed
         if (most / 2 - least / 2 > self._hum_rms).any():
             findings["holds only mains hum"] = self._inspector.hums(counts, self._hum_rms)

@@ -14,7 +14,7 @@ from myoedge.board.pi.rig import Rig, split_address
 from myoedge.board.pi.workers.crew import Crew
 from myoedge.board.pi.workers.messages import Abandoned, Move, Ready, Trouble
 from myoedge.control.stage import FULL_SPEED
-from myoedge.errors import InputError, MyoedgeError
+from myoedge.errors import CheckError, MyoedgeError
 from myoedge.model import Model
 
 
@@ -56,8 +56,9 @@ class Udp:
         try:
             found = socket.getaddrinfo(host, port, type=socket.SOCK_DGRAM)
         except (OSError, UnicodeError) as error:
-            raise InputError(
-                f"outputs.udp names {host!r}, which cannot be found.\nCheck the name."
+            # Not bad input: at boot the network may be late, and the service must then start again.
+            raise CheckError(
+                f"outputs.udp names {host!r}, which cannot be found.\nCheck the name and the network."
             ) from error
         family, _, _, _, target = min(found, key=lambda each: each[0] != socket.AF_INET)
         self._target = target

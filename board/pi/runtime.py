@@ -20,7 +20,6 @@ from myoedge.board.pi.view import Lines, Screen, control_lines
 from myoedge.board.pi.workers.crew import Crew
 from myoedge.data.recording import Dataset
 from myoedge.errors import InputError
-from myoedge.evaluation import data_for
 from myoedge.model import Model
 from myoedge.schema import check_range
 
@@ -47,6 +46,8 @@ def run(model: Model, rig: Rig | None, dataset: Dataset | None, options: RunOpti
         )
     with contextlib.closing(Screen(live=not options.json_lines)) as screen:
         if dataset and not options.simulate:
+            from myoedge.evaluation import data_for  # It brings SciPy, which takes a Pi seconds to load.
+
             _run_recordings(model, rig or Rig(), data_for(model, dataset), options, screen)
         else:
             _run_rig(model, rig or _rig_for(model), dataset, options, screen)

@@ -3,10 +3,14 @@
 import contextlib
 import signal
 import threading
+import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
+_NAMES = "SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT"
+_SIGNALS = [getattr(signal, name) for name in _NAMES if hasattr(signal, name)]
+_ECHO_S = 1.0
+"""A closing terminal, sudo and timeout each send their signal twice. Within this time it is one request."""
 
 
 @dataclass
@@ -16,12 +20,16 @@ class Stop:
 
 @contextlib.contextmanager
 def stop_on_signals() -> Iterator[Stop]:
-    """The same signal a second time ends the process at once."""
-    stop = Stop()
+    """A second request ends the process at once."""
+    stop, asked_s = Stop(), 0.0
 
     def handle(number: int, _: object) -> None:
-        stop.reason = f"told to end by {signal.Signals(number).name}."
-        signal.signal(number, signal.SIG_DFL)
+        nonlocal asked_s
+        if stop.reason is None:
+            stop.reason, asked_s = f"told to end by {signal.Signals(number).name}.", time.monotonic()
+        elif time.monotonic() - asked_s > _ECHO_S:
+            signal.signal(number, signal.SIG_DFL)
+            signal.raise_signal(number)
 
     on_main_thread = threading.current_thread() is threading.main_thread()
     heeded = [each for each in _SIGNALS if on_main_thread and signal.getsignal(each) is not signal.SIG_IGN]

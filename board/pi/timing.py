@@ -9,6 +9,8 @@ from myoedge.board.pi.workers.messages import Frames
 
 _BIN_NS = 5000
 _RATE_TOLERANCE = 0.02
+SILENCE_NS = 100_000_000
+"""With no frame for this long, samples have stopped."""
 
 
 @dataclass(frozen=True)
@@ -46,13 +48,13 @@ class Ledger:
         self._lateness = np.zeros(math.ceil(self._period_ns / _BIN_NS) + 1, np.int64)
         self._taken = self._late = self._latest_ns = self._slots = 0
         self._first: tuple[int, int] | None = None
-        self._sent_ns = 0
+        self._sent_ns = self._silent_ns = 0
         self.gaps = self.imu_taken = self.imu_lost = 0
 
     def add(self, frames: Frames, slots: int) -> None:
         """``slots`` is how many frames have fallen due since the first."""
         self._taken += len(frames.slots)
-        self._slots, self._sent_ns = slots, frames.sent_ns
+        self._slots, self._sent_ns, self._silent_ns = slots, frames.sent_ns, 0
         self._first = self._first or (self._taken, frames.sent_ns)
         latest = int(frames.late_ns.max())
         if latest >= 0:
@@ -61,15 +63,21 @@ class Ledger:
         if latest > self._period_ns / 2:
             self._late += int((frames.late_ns > self._period_ns / 2).sum())
 
+    def add_nothing(self, now_ns: int) -> None:
+        """Frames that fall due while the ADC is silent are lost, whether or not it comes back."""
+        if self._first and now_ns - self._sent_ns > SILENCE_NS:
+            self._silent_ns = now_ns - self._sent_ns
+
     def timing(self) -> Timing:
         rate_hz = jitter = None
         if self._first and self._sent_ns > self._first[1]:
-            rate_hz = (self._taken - self._first[0]) * 1e9 / (self._sent_ns - self._first[1])
+            elapsed_ns = self._sent_ns + self._silent_ns - self._first[1]
+            rate_hz = (self._taken - self._first[0]) * 1e9 / elapsed_ns
         if (running := self._lateness.cumsum())[-1]:
             bins = np.searchsorted(running, [0.5 * running[-1], 0.99 * running[-1]]).tolist()
             median, high = (min((each + 1) * _BIN_NS, self._latest_ns) / 1000 for each in bins)
             jitter = median, high, self._latest_ns / 1000
-        lost = self._slots - self._taken
+        lost = self._slots - self._taken + int(self._silent_ns / self._period_ns)
         return Timing(
             self._taken, self._late, lost, self.gaps, rate_hz, jitter, self.imu_taken, self.imu_lost
         )

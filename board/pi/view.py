@@ -92,7 +92,8 @@ def control_lines(
         head = [(f" {command.label or '(rejected)'}{speed} ", "bold reverse green")]
     if command and command.angles:
         angles = (
-            f"{name} {'-' if angle is None else f'{angle:.0f} deg'}" for name, angle in command.angles.items()
+            f"{name} {'-' if angle is None else f'{angle:z.0f} deg'}"
+            for name, angle in command.angles.items()
         )
         head.append(("   ".join(angles), ""))
     return [*head, ("", ""), *_level_lines(levels, rails), *_timing_lines(timing)]

@@ -109,7 +109,9 @@ def live(model, rig, signal, capture=None):
         session = Live(crew)
         with Outputs(model, rig, crew, session, session.log.append) as session.outputs:
             engine = NativeEngine(model)
-            session.controller = Controller(model, rig, crew, engine, session.outputs, session.log.append, capture)
+            session.controller = Controller(
+                model, rig, crew, engine, session.outputs, session.log.append, capture
+            )
             yield session
 
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from myoedge.arrays import Floats, Int16s
+from myoedge.arrays import Floats, Int16s, Int32s
 from myoedge.board.pi.drivers.buses import open_spi, opening
 from myoedge.board.pi.drivers.table import Reading
 from myoedge.board.pi.rig import Adc
@@ -24,6 +24,8 @@ _FRAME_BYTES = 27
 _SATURATED = (1 << 23) - (1 << 13)
 _REFERENCE_SETTLES_S, _DRDY_TIMEOUT_S = 0.15, 0.25
 _OFFSET_HZ = 1.0
+_STUCK_S = 0.08
+"""Noise changes the low bits of 24 all the time. The counts cannot show a freeze: the offset filter decays."""
 
 
 @dataclass(frozen=True)
@@ -66,6 +68,7 @@ class Ads129x:
         time.sleep(max(0.0, start_ns - period_ns - time.monotonic_ns()) / 1e9)
         self._command(_START)
         self._command(_RDATAC)
+        last, repeats = b"", 0
         while self._drdy.wait_edge_events(_DRDY_TIMEOUT_S):
             edge = self._drdy.read_edge_events()[-1]
             frame = self._read()
@@ -75,6 +78,9 @@ class Ads129x:
                     f"the {self.description} sends frames with no status word.\n"
                     "That is wiring: check its power, CS, SCLK and DOUT to MISO, or lower adc.clock_hz."
                 )
+            last, repeats = frame, repeats + 1 if frame == last else 0
+            if repeats > _STUCK_S * self._adc.rate_hz and not self._all_off(frame):
+                raise CheckError(f"the {self.description} is stuck: no channel changes.\nCheck its power.")
             if late < period_ns:  # Otherwise the next conversion may have overwritten part of it.
                 yield edge.line_seqno - 1, late, frame
         raise CheckError(
@@ -83,11 +89,10 @@ class Ads129x:
         )
 
     def decode(self, raw: bytes) -> tuple[Int16s, int]:
-        inputs = self._adc.inputs
-        words = np.ndarray((len(raw) // _FRAME_BYTES, 9), ">i4", raw + b"\0", strides=(_FRAME_BYTES, 3)) >> 8
+        inputs, words = self._adc.inputs, _words(raw)
         samples = words[:, 1:][:, inputs]
         status = int(np.bitwise_and.reduce(words[:, 0]))
-        saturated = (np.abs(samples) >= _SATURATED).all(axis=0)
+        saturated = np.abs(samples).min(axis=0) >= _SATURATED
         leads = status >> 12 | status >> 4
         off = sum(1 << at for at, number in enumerate(inputs) if leads >> number & 1 or saturated[at])
         counts = np.rint(self._without_offset(samples.astype(np.float64)) / (1 << self._adc.shift))
@@ -96,6 +101,10 @@ class Ads129x:
     def close(self) -> None:
         with self._open, contextlib.suppress(OSError):
             self._command(_STOP)
+
+    def _all_off(self, frame: bytes) -> bool:
+        """Inputs with no electrode saturate, and so stand still on a sound chip."""
+        return bool((np.abs(_words(frame)[0, 1:].take(self._adc.inputs)) >= _SATURATED).all())
 
     def _without_offset(self, samples: Floats) -> Floats:
         """The electrodes' own voltage is many times the signal, and must go before 24 bits become 16."""
@@ -151,6 +160,12 @@ class Ads129x:
         if self._command(_RREG | _CONFIG1, 0, 0)[2] != settings[_CONFIG1]:
             raise CheckError(f"the {self.description} does not keep its settings.\nCheck DIN and its power.")
         time.sleep(_REFERENCE_SETTLES_S)
+
+
+def _words(raw: bytes) -> Int32s:
+    """For each frame, its status and eight samples."""
+    overlapping = np.ndarray((len(raw) // _FRAME_BYTES, 9), ">i4", raw + b"\0", strides=(_FRAME_BYTES, 3))
+    return np.asarray(overlapping >> 8, np.int32)
 
 
 def _watch_line(adc: Adc) -> Any:

@@ -125,11 +125,11 @@ static bool drdy_wait(uint32_t line, int64_t deadline_ns)
     return comes;
 }
 
-/* A full queue drops its oldest edge; the sequence numbers show it. */
+/* An edge outlasts the chip's power. A full queue drops its oldest edge; the sequence numbers show it. */
 static size_t drdy_read(uint32_t line, struct gpio_v2_line_event *events, size_t room)
 {
     size_t count = 0;
-    while (!drdy_wait(line, now_ns() + SECOND)) {}
+    while (ads_edges(now_ns()) <= ads.edges_told && !drdy_wait(line, now_ns() + SECOND)) {}
     for (int64_t edges = ads_edges(now_ns()); ads.edges_told < edges && count < room;) {
         ads.line_seqno++;
         if (edges - ++ads.edges_told >= EDGE_QUEUE) continue;

@@ -15,6 +15,7 @@ static int32_t mcp_convert(int bits, uint32_t hertz, int mode, int64_t ns)
     int32_t value = world->electrodes_off >> input & 1 ? top : emg_at(ns, input);
     if (!(mcp.request & 8)) value -= emg_at(ns, input ^ 1);
     value = rounded(value, 0, top);
+    if (world->start_ns) world->conversions++;
     if (mode == 1 || mode == 2) {
         violate("the MCP needs SPI mode 0 or 3");
         return value >> 1;

@@ -41,6 +41,8 @@ _NUMBERS = (
     "adc_fault", "electrodes_off", "spi_stall_ns", "i2c_stall_ns", "i2c_nacks",
     # How often a chip was used against its rules.
     "violations",
+    # How many conversions an MCP has made since sampling started.
+    "conversions",
 )  # fmt: skip
 
 

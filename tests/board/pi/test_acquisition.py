@@ -48,7 +48,13 @@ def listening(rig, signal):
 
 
 def test_a_batch_ends_wherever_a_decision_is_due():
-    assert [batch_frames(*each) for each in ((1000, 50), (1000, 64), (200, 10), (985, 49), (50, 3))] == [25, 16, 5, 7, 1]
+    assert [batch_frames(*each) for each in ((1000, 50), (1000, 64), (200, 10), (985, 49), (50, 3))] == [
+        25,
+        16,
+        5,
+        7,
+        1,
+    ]
 
 
 @pytest.mark.parametrize(("chip", "top", "rate_hz"), [("mcp3008", 1023, 2000), ("mcp3208", 4095, 985)])
@@ -92,6 +98,20 @@ def test_a_short_loss_is_bridged_and_a_long_one_is_a_gap():
     gap = next(at for at, batch in enumerate(heard.batches) if batch.after_gap)
     for batch in heard.batches[gap:]:
         np.testing.assert_array_equal(batch.counts, signal.counts[batch.slot : batch.slot + 25])
+
+
+def test_frames_are_lost_for_as_long_as_the_adc_is_silent():
+    with listening(Rig(adc(rate_hz=1000)), noise(100, 3, 4095, 1000)) as heard:
+        heard.listen(1)
+        heard.world.adc_fault = AdcFault.SILENT
+        heard.listen(1)
+        silent, converted = heard.timing, heard.world.conversions
+        heard.world.adc_fault = AdcFault.NONE
+        heard.listen(1)
+    assert 3 * silent.taken == converted
+    assert (silent.lost, silent.rate_hz) == pytest.approx((1000, 500), abs=50)
+    assert silent.lost <= heard.timing.lost <= silent.lost + 300  # The ADC is tried four times a second.
+    assert heard.timing.taken + heard.timing.lost == heard.batches[-1].end
 
 
 def test_an_ads_counts_each_missed_drdy():

@@ -16,7 +16,9 @@ def faults(checks):
 
 def test_a_sound_rig_passes(cli):
     needs_chips()
-    done = cli("doctor", "--simulate", "--fast", "--json", "--rig", needs.ROOT / "examples/rigs/mcp3208-hand.toml")
+    done = cli(
+        "doctor", "--simulate", "--fast", "--json", "--rig", needs.ROOT / "examples/rigs/mcp3208-hand.toml"
+    )
     details = {check["name"]: check["detail"] for check in done.json["checks"]}
     assert (done.code, done.json["passed"], done.json["simulated"]) == (0, True, True)
     assert {"ADC", "IMU", "Servos", "ch8", "IMU 0x69"} <= set(details)

@@ -1,5 +1,8 @@
 import contextlib
+import re
 import signal
+import subprocess
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -37,7 +40,7 @@ def last_pulses_us(rig):
     ("chip", "faults"),
     [
         ("mcp3208", [
-            ("electrodes_off", 0b010, "ch2 is flat: an electrode is off"),
+            ("electrodes_off", 0b010, "ch2 .*: an electrode is off"),
             ("adc_fault", AdcFault.STUCK, "the ADC is stuck"),
             ("adc_fault", AdcFault.ZEROS, "the ADC reads all zeros"),
             ("adc_fault", AdcFault.ONES, "the ADC reads all ones"),
@@ -46,7 +49,8 @@ def last_pulses_us(rig):
         ]),
         ("ads1299", [
             ("electrodes_off", 0b100, "ch3 is disconnected: an electrode is off"),
-            ("adc_fault", AdcFault.STUCK, "the ADC is stuck"),
+            ("electrodes_off", 0b111, "ch1 is disconnected: an electrode is off"),
+            ("adc_fault", AdcFault.STUCK, "ADS1299 .* is stuck"),
             ("adc_fault", AdcFault.ZEROS, "no status word"),
             ("adc_fault", AdcFault.SILENT, "samples have stopped"),
         ]),
@@ -61,7 +65,7 @@ def test_each_fault_brings_the_safe_pose_in_time_and_control_then_resumes(chip, 
             since = len(rig.commands)
             rig.advance(0.5)
             assert {command.label for command in rig.commands[since:]} == {"safe"}
-            assert any(line.startswith("safe pose: ") and reason in line for line in rig.log), rig.log
+            assert any(re.match(f"safe pose: .*{reason}", line) for line in rig.log), rig.log
             setattr(rig.world, field, 0)
             assert rig.until(lambda: not rig.commands[-1].fault) >= 0.5
             assert "control resumes" in rig.log[-1]
@@ -108,12 +112,14 @@ def test_a_dead_sampler_ends_the_run_in_the_safe_pose():
     assert last_pulses_us(rig) == SAFE_US
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-def test_being_told_to_end_brings_the_safe_pose_in_time(number):
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
+def test_being_told_to_end_brings_the_safe_pose_in_time(number, monkeypatch):
+    monkeypatch.setattr("myoedge.board.pi.stopping._ECHO_S", 3600)
     before = signal.signal(number, signal.default_int_handler)
     try:
         with gripping() as rig, stop_on_signals() as stop:
             signal.raise_signal(number)
+            signal.raise_signal(number)  # As `timeout` and a closing terminal do.
             rig.controller.step()
             rig.outputs.stop(stop.reason)
             rig.crew.wait(0.05)
@@ -122,6 +128,18 @@ def test_being_told_to_end_brings_the_safe_pose_in_time(number):
     finally:
         signal.signal(number, before)
     assert rig.log == [f"safe pose: told to end by {number.name}."]
+
+
+def test_a_later_signal_ends_a_process_that_is_slow_to_stop():
+    script = """
+import signal, time
+from myoedge.board.pi.stopping import stop_on_signals
+with stop_on_signals():
+    signal.raise_signal(signal.SIGTERM)
+    time.sleep(1.1)
+    signal.raise_signal(signal.SIGTERM)
+"""
+    assert subprocess.run([sys.executable, "-c", script], timeout=300).returncode == -signal.SIGTERM
 
 
 def test_a_servo_board_that_loses_power_is_set_up_again():
@@ -192,11 +210,16 @@ def test_an_envelope_sensor_may_rest_flat_at_zero_but_not_freeze_above_it():
     assert "stuck" in fault_in(np.full((50, 1), 400), source, [0.4], [0.3])
 
 
-@pytest.mark.parametrize(("folder", "rate_hz"), [("3dc/Participant1/train", 1000), ("myo-sessions/12345-1", 200)])
+@pytest.mark.parametrize(
+    ("folder", "rate_hz"), [("3dc/Participant1/train", 1000), ("myo-sessions/12345-1", 200)]
+)
 def test_real_contractions_are_never_a_fault(folder, rate_hz):
     dataset = load(needs.data(folder), rate_hz=rate_hz)
     model, source = small_model(dataset=dataset), adc("serial", dataset.channels, rate_hz, port="unused")
-    finder, recent = FaultFinder(source, model.rest_mean, model.rest_rms, range(model.channels)), Recent(source, FAULT_MS)
+    finder, recent = (
+        FaultFinder(source, model.rest_mean, model.rest_rms, range(model.channels)),
+        Recent(source, FAULT_MS),
+    )
     for recording in dataset.recordings:
         for start in range(0, len(recording.samples) - rate_hz // 10, rate_hz // 10):
             recent.counts = recording.samples[start : start + rate_hz // 10]

@@ -18,7 +18,7 @@ from support.pi import adc, chips, json_lines, myoedge, needs_chips, noise, writ
 
 QUICK = ("--simulate", "--fast", "--hold", 1, "--pause", 0.5, "--reaction", 200)
 THREE_DC = ("3dc/Participant1", "--columns", "1-8", "--where", "label=0,2,5")
-PI_MCP3008 = ("pi-mcp3008", "--pattern", "EMG_readings_{label}{repetition}.txt")
+PI_MCP3008 = ("pi-mcp3008", "--pattern", "EMG_readings_{label}{repetition}.txt", "--resample", 1000)
 
 
 def recorded(rig, played, path, at_seconds):
@@ -36,7 +36,8 @@ def recorded(rig, played, path, at_seconds):
 
 
 @pytest.mark.parametrize(
-    ("chip", "channels", "source"), [("mcp3008", 2, PI_MCP3008), ("mcp3208", 8, THREE_DC), ("ads1299", 8, THREE_DC)]
+    ("chip", "channels", "source"),
+    [("mcp3008", 2, PI_MCP3008), ("mcp3208", 8, THREE_DC), ("ads1299", 8, THREE_DC)],
 )
 def test_a_real_recording_goes_through_record_train_and_run(cli, tmp_path, chip, channels, source):
     needs_chips()
@@ -50,8 +51,12 @@ def test_a_real_recording_goes_through_record_train_and_run(cli, tmp_path, chip,
     assert "generated C" in ran.err
     assert cli("predict", model, kept, "-o", table).code == 0
     with table.open() as stream:
-        predicted = [(int(row[1]), row[2], [int(each) for each in row[3:]]) for row in list(csv.reader(stream))[1:]]
-    assert [(line.get("sample"), line["label"], line.get("scores")) for line in json_lines(ran.out)] == predicted
+        predicted = [
+            (int(row[1]), row[2], [int(each) for each in row[3:]]) for row in list(csv.reader(stream))[1:]
+        ]
+    assert [
+        (line.get("sample"), line["label"], line.get("scores")) for line in json_lines(ran.out)
+    ] == predicted
     assert len(predicted) > 230
     assert len({label for _, label, _ in predicted}) > 1
 
@@ -59,18 +64,37 @@ def test_a_real_recording_goes_through_record_train_and_run(cli, tmp_path, chip,
 def test_the_file_has_the_prompts_labels_and_the_imus(cli, tmp_path):
     needs_chips()
     gestures = 'rest,poing fermé,say "hi"'
-    done = cli("record", "-o", tmp_path, "--gestures", gestures, "--repetitions", 2, "--subject", "a\nb", "--json", *QUICK)
+    done = cli(
+        "record",
+        "-o",
+        tmp_path,
+        "--gestures",
+        gestures,
+        "--repetitions",
+        2,
+        "--subject",
+        "a\nb",
+        "--json",
+        *QUICK,
+    )
     assert "HOLD poing fermé  (repetition 2 of 2)" in done.err
     assert [done.json[key] for key in ("taken", "lost", "complete", "warnings")] == [9000, 0, True, []]
     dataset = load(tmp_path)
     [recording] = dataset.recordings
-    assert (dataset.rate_hz, dataset.channels, dataset.simulated, recording.tags["subject"]) == (1000, 8, True, "a b")
+    assert (dataset.rate_hz, dataset.channels, dataset.simulated, recording.tags["subject"]) == (
+        1000,
+        8,
+        True,
+        "a b",
+    )
     turn = [""] * 700 + ["{}"] * 800
     expected = [label.format(name) for name in gestures.split(",") * 2 for label in turn]
     assert [(*dataset.classes, "")[label] for label in recording.labels] == expected
     assert recording.repetitions[[1000, 5500]].tolist() == [1, 2]
     assert len(recording.motion.samples) == pytest.approx(900, abs=4)
-    assert recording.motion.samples[:, [2, 8]].mean() / recording.motion.counts_per_g == pytest.approx(1, abs=0.01)
+    assert recording.motion.samples[:, [2, 8]].mean() / recording.motion.counts_per_g == pytest.approx(
+        1, abs=0.01
+    )
 
 
 def test_flat_and_clipped_channels_are_warned_of(tmp_path):
@@ -82,7 +106,10 @@ def test_flat_and_clipped_channels_are_warned_of(tmp_path):
 
 
 def test_frames_without_their_imu_are_left_unlabelled(tmp_path):
-    events = {1: lambda world: world.imu_id.__setitem__(0, 0), 2: lambda world: world.imu_id.__setitem__(0, 0x68)}
+    events = {
+        1: lambda world: world.imu_id.__setitem__(0, 0),
+        2: lambda world: world.imu_id.__setitem__(0, 0x68),
+    }
     recorded(Rig(adc(), Imu()), noise(999, 3, 4095, 500), tmp_path / "a.csv", events)
     [recording] = load(tmp_path / "a.csv").recordings
     assert (recording.labels[550:1000] == -1).all()
@@ -110,14 +137,18 @@ def test_an_interrupted_recording_can_be_read(tmp_path, number):
     path = tmp_path / "a.csv"
     rig = write_rig(tmp_path, '[adc]\nchip = "mcp3008"\nchannels = 2\nrate_hz = 500')
     default = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)  # noqa: E731
-    with myoedge("record", "-o", path, "--rig", rig, "--repetitions", 200, *QUICK, preexec_fn=default) as process:
+    with myoedge(
+        "record", "-o", path, "--rig", rig, "--repetitions", 200, *QUICK, preexec_fn=default
+    ) as process:
         while not path.exists() or path.stat().st_size < 50_000:
             assert process.poll() is None
             time.sleep(0.05)
         process.send_signal(number)
         out, err = process.communicate(timeout=300)  # It returns once the workers have gone too.
     assert "Traceback" not in err
-    assert (process.returncode, "ended early" in out) == ((0, True) if number == signal.SIGINT else (-9, False))
+    assert (process.returncode, "ended early" in out) == (
+        (0, True) if number == signal.SIGINT else (-9, False)
+    )
     assert load(path).classes[0] == "fist"
 
 

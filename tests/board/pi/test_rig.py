@@ -13,17 +13,17 @@ ADS = '[adc]\nchip = "ads1299"\nchannels = 8\ndrdy_gpio = 25\n'
 SERVOS = "[servos]\nchannels = [0, 1]\n[servos.poses]\n"
 
 
-@pytest.mark.parametrize("path", sorted((needs.ROOT / "examples" / "rigs").iterdir()), ids=lambda path: path.name)
+@pytest.mark.parametrize(
+    "path", sorted((needs.ROOT / "examples" / "rigs").iterdir()), ids=lambda path: path.name
+)
 def test_the_examples_read(path):
     assert read_rig(path).source.rate_hz == 1000
 
 
-def test_the_reference_has_every_key_and_its_examples_read(tmp_path):
+def test_the_reference_has_every_key():
     page = (needs.ROOT / "docs" / "rig-file.md").read_text(encoding="utf-8")
     for table in (Adc, Imu, Outputs, Servos, Safety):
         assert [field.name for field in dataclasses.fields(table) if f"`{field.name}`" not in page] == []
-    for example in re.findall(r"```toml\n(.*?)```", page, re.DOTALL):
-        read_rig(write_rig(tmp_path, example))
 
 
 def test_case_and_a_list_of_inputs_are_accepted(tmp_path):

@@ -7,6 +7,8 @@ import socket
 import subprocess
 import sys
 import threading
+from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 
@@ -21,7 +23,17 @@ from support import needs
 from support.models import small_dataset, small_model
 from support.motion import posed
 from support.networks import REFERENCE_CONVOLUTION, signal_model
-from support.pi import adc, hand_model, holding, json_lines, live, myoedge, needs_chips, write_recordings, write_rig
+from support.pi import (
+    adc,
+    hand_model,
+    holding,
+    json_lines,
+    live,
+    myoedge,
+    needs_chips,
+    write_recordings,
+    write_rig,
+)
 
 ADC = '[adc]\nchip = "mcp3208"\nchannels = 3\nrate_hz = 500\n'
 HEAVY = {"sklearn", "keras", "jax", "matplotlib", "optuna", "pandas", "spidev", "smbus2", "gpiod"}
@@ -90,16 +102,46 @@ def test_the_c_is_generated_and_built_only_once(monkeypatch):
     assert open_engine(hand_model(), "c", print).description == "generated C"
 
 
-@pytest.mark.parametrize("engine", ["c", "reference"])
-def test_run_works_with_numpy_1_and_imports_no_training_library(cli, model, data, tmp_path, engine):
+def run_with_numpy_1(folder, *arguments):
+    """What `run` prints and what it imports, with an empty cache and only the `pi` extra's drivers added."""
     python = os.environ.get("MYOEDGE_NUMPY1_PYTHON") or pytest.skip("MYOEDGE_NUMPY1_PYTHON is not set")
-    command = [python, "-c", REPORT_IMPORTS, "run", model, "--replay", data, "--engine", engine]
-    environment = os.environ | {"MYOEDGE_CACHE": str(tmp_path / "cache")}
-    done = subprocess.run(command, capture_output=True, text=True, timeout=900, check=True, env=environment)
+    needs_chips()
+    (folder / "drivers").mkdir()
+    for driver in (Path(sys.modules["spidev"].__file__), Path(sys.modules["smbus2"].__file__).parent):
+        (folder / "drivers" / driver.name).symlink_to(driver)
+    environment = os.environ | {"MYOEDGE_CACHE": str(folder / "cache"), "PYTHONPATH": str(folder / "drivers")}
+    command = [python, "-c", REPORT_IMPORTS, "run", *arguments]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=900, env=environment)
+    assert done.returncode == 0, done.stderr
     version, *imported = done.stderr.splitlines()[-1].split()
     assert version.startswith("1.26")
+    return done.stdout, imported
+
+
+def test_a_rig_runs_with_numpy_1_and_imports_no_training_library(cli, tmp_path):
+    model = save_model(small_model({"motion.fusion": "angles"}, posed()), tmp_path / "hand.model")
+    rig, kept = write_rig(tmp_path, f"{ADC}[imu]"), tmp_path / "kept.csv"
+    recorded = tmp_path / "recorded.csv"
+    flags = "--rig", rig, "--simulate", "--fast"
+    assert cli("record", "-o", recorded, "--repetitions", 1, "--hold", 0.6, "--pause", 0, *flags).code == 0
+    out, imported = run_with_numpy_1(
+        tmp_path, model, "--replay", recorded, "--save", kept, "--engine", "c", *flags
+    )
     assert HEAVY.isdisjoint(imported)
-    assert decisions(done.stdout) == predicted(cli, model, data)
+    assert [("kept.csv", line["sample"], line["label"]) for line in json_lines(out)] == predicted(
+        cli, model, kept
+    )
+
+
+def test_the_reference_runs_with_numpy_1_and_imports_no_training_library(cli, model, data, tmp_path):
+    out, imported = run_with_numpy_1(tmp_path, model, "--replay", data, "--engine", "reference")
+    assert HEAVY.isdisjoint(imported)
+    assert decisions(out) == predicted(cli, model, data)
+
+
+def test_a_live_run_starts_without_scipy():
+    script = "import sys, myoedge.board.pi.runtime, myoedge.modelfile\nsys.exit('scipy' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", script], timeout=300).returncode == 0
 
 
 def test_live_decisions_equal_predicts_across_lost_frames_and_a_silent_imu(tmp_path):
@@ -127,15 +169,25 @@ def test_udp_and_serial_get_each_decision_and_then_the_safe_pose(cli, model, dat
         listener.bind(("127.0.0.1", 0))
         listener.settimeout(120)
         outputs = f'udp = "127.0.0.1:{listener.getsockname()[1]}"\nserial = "{os.ttyname(theirs)}"'
-        rig = write_rig(tmp_path, f'[outputs]\n{outputs}\n[safety]\npose = "open"')
+        rig = write_rig(tmp_path, f'[outputs]\n{outputs}\n[safety]\npose = "limp"')
         lines = json_lines(cli("run", model, "--replay", data, "--rig", rig, "--seconds", 1.5).out)
         assert len(lines) == 19 + 9
         assert [json.loads(listener.recv(4096)) for _ in lines] == lines
-        assert json.loads(listener.recv(4096)) == {"label": "open", "fault": "the run has ended."}
-        written = []
-        while not written or written[-1] != b"open,1000\n" or len(written) < len(lines) - 3:
-            written.append(port.readline())
-        assert written[:19] == [f"{line['label']},1000\n".encode() for line in lines[:19]]
+        assert json.loads(listener.recv(4096)) == {"label": "limp", "fault": "the run has ended."}
+        written = list(iter(port.readline, b"limp,1000\n"))  # It overtakes decisions that still wait.
+        assert written[0] == f"{lines[0]['label']},1000\n".encode()
+        unmatched = (f"{line['label']},1000\n".encode() for line in lines)
+        assert all(each in unmatched for each in written)
+
+
+def test_a_udp_host_that_is_not_found_is_a_failure_that_systemd_retries(
+    cli, model, data, tmp_path, monkeypatch
+):
+    monkeypatch.setattr("socket.getaddrinfo", Mock(side_effect=socket.gaierror))
+    done = cli(
+        "run", model, "--replay", data, "--rig", write_rig(tmp_path, '[outputs]\nudp = "localhost:9000"')
+    )
+    assert (done.code, "'localhost', which cannot be found" in done.err) == (1, True)
 
 
 def test_a_stalled_reader_loses_old_items_and_blocks_nothing():
@@ -159,7 +211,11 @@ def test_sigterm_ends_a_run_with_the_safe_pose(model):
         process.send_signal(signal.SIGTERM)
         last, err = process.stdout.read().splitlines()[-1], process.stderr.read()
     assert json.loads(last) == {"label": "safe", "fault": "told to end by SIGTERM."}
-    assert (process.returncode, "safe pose: told to end by SIGTERM." in err, "0 lost" in err) == (0, True, True)
+    assert (process.returncode, "safe pose: told to end by SIGTERM." in err, "0 lost" in err) == (
+        0,
+        True,
+        True,
+    )
 
 
 def test_a_reader_that_goes_away_ends_the_run_quietly(model):
@@ -177,14 +233,14 @@ def test_a_terminal_gets_the_live_view(model):
     environment, shown = os.environ | {"TERM": "xterm", "COLUMNS": "100"}, b""
     with myoedge("run", model, "--simulate", stdout=theirs, stderr=theirs, env=environment) as process:
         os.close(theirs)
-        while b"Frames" not in shown or b"Jitter" not in shown:
+        while not all(word in shown for word in (b"Frames", b"Jitter", b"ch3  #")):
             shown += os.read(ours, 4096)
         process.terminate()
         with contextlib.suppress(OSError):
             while os.read(ours, 4096):
                 pass
     os.close(ours)
-    assert (process.returncode, b"ch3  #" in shown, b'"label"' in shown) == (0, True, False)
+    assert (process.returncode, b'"label"' in shown) == (0, False)
 
 
 @pytest.mark.parametrize(
@@ -207,7 +263,11 @@ def test_a_rig_or_flag_that_does_not_suit_is_refused(cli, model, tmp_path, text,
 
 @pytest.mark.parametrize(
     ("imu", "message"),
-    [("", "no [imu] table"), ("[imu]\naddresses = [0x68, 0x69]", "imu.addresses is 2"), ("[imu]\nrate_hz = 50", "takes 100")],
+    [
+        ("", "no [imu] table"),
+        ("[imu]\naddresses = [0x68, 0x69]", "imu.addresses is 2"),
+        ("[imu]\nrate_hz = 50", "takes 100"),
+    ],
 )
 def test_a_rig_must_have_the_models_imus(cli, tmp_path, imu, message):
     model = save_model(small_model({"motion.fusion": "angles"}, posed()), tmp_path / "imu.model")
@@ -222,5 +282,7 @@ def test_the_systemd_unit_is_valid_whatever_the_paths_hold(cli, tmp_path):
     unit.write_text(cli("run", model, "--rig", write_rig(folder, ADC), "--systemd").out)
     escaped = rf'"{tmp_path}/my \x22hand\x22 100%% $$HOME/hand.model"'
     assert f"ExecStart={sys.executable} -m myoedge run {escaped} --rig " in unit.read_text()
-    done = subprocess.run([needs.tool("systemd-analyze"), "verify", unit], capture_output=True, text=True, timeout=300)
+    done = subprocess.run(
+        [needs.tool("systemd-analyze"), "verify", unit], capture_output=True, text=True, timeout=300
+    )
     assert (done.returncode, "myoedge.service" in done.stderr) == (0, False)

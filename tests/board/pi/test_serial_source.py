@@ -37,7 +37,7 @@ def board(frame):
 
     def send():
         unsent, number = b"", 0
-        while not done.wait(0.005):
+        while not done.wait(0.02):
             if not unsent:
                 unsent, number = b"".join(map(frame, range(number, number + 20))), number + 20
             with contextlib.suppress(BlockingIOError):
@@ -55,7 +55,16 @@ def board(frame):
 
 
 @pytest.mark.parametrize(
-    "line", [b"12,-3\n", b"12 -3\r\n", b"12\t-3\t\r", b" 12; -3\n", b"emg1:12,emg2:-3\n", b"A0: 12 A1: -3\n", b"12.00,-3.00\n"]
+    "line",
+    [
+        b"12,-3\n",
+        b"12 -3\r\n",
+        b"12\t-3\t\r",
+        b" 12; -3\n",
+        b"emg1:12,emg2:-3\n",
+        b"A0: 12 A1: -3\n",
+        b"12.00,-3.00\n",
+    ],
 )
 def test_printed_lines_are_read_in_any_common_style(line):
     assert FrameParser(2).feed(line * 3) == [(0, (12, -3))] * 2  # The first may have been cut.

@@ -59,7 +59,9 @@ def assert_hil_passes(cli, model, port):
 def test_hil_tests_the_pi_over_a_socket_again_and_again(cli, model):
     with serving(model, "socket://:0") as url:
         assert url.startswith("socket://127.0.0.1:")
-        with socket.create_connection(("127.0.0.1", int(url.rpartition(":")[2]))):  # A client that says nothing.
+        with socket.create_connection(
+            ("127.0.0.1", int(url.rpartition(":")[2]))
+        ):  # A client that says nothing.
             assert_hil_passes(cli, model, url)
         assert_hil_passes(cli, model, url)
 

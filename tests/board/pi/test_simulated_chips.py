@@ -34,11 +34,15 @@ def on_chips(rig, script):
 def test_the_shim_builds_with_no_warning(tmp_path):
     (tmp_path / "world.h").write_text(world_header())
     source = Path(simulated.__file__).with_name("shim.c")
-    subprocess.run([needs.tool("gcc"), "-Wall", "-Wextra", "-Werror", "-fsyntax-only", "-I", tmp_path, source], check=True)
+    subprocess.run(
+        [needs.tool("gcc"), "-Wall", "-Wextra", "-Werror", "-fsyntax-only", "-I", tmp_path, source],
+        check=True,
+    )
 
 
 @pytest.mark.parametrize(
-    ("chip", "ask", "mask"), [("mcp3008", "[1, 0x80 + (n << 4), 0]", 3), ("mcp3208", "[6 + (n >> 2), (n & 3) << 6, 0]", 15)]
+    ("chip", "ask", "mask"),
+    [("mcp3008", "[1, 0x80 + (n << 4), 0]", 3), ("mcp3208", "[6 + (n >> 2), (n & 3) << 6, 0]", 15)],
 )
 def test_an_mcp_answers_the_usual_request(chip, ask, mask):
     script = f"{SPI}spi.max_speed_hz = 1000000\nprint([spi.xfer2({ask}) for n in range(3)])"
@@ -126,7 +130,9 @@ print([look(0.105), look(2)])
 
 
 def test_an_absent_chip_is_errno_121():
-    script = f"{I2C}try:\n    bus.read_byte_data(0x69, 0x75)\nexcept OSError as error:\n    print(error.errno)"
+    script = (
+        f"{I2C}try:\n    bus.read_byte_data(0x69, 0x75)\nexcept OSError as error:\n    print(error.errno)"
+    )
     assert on_chips(Rig(imu=Imu()), script)[0] == 121
 
 

@@ -30,8 +30,8 @@ def main() -> int:
                     raise SystemExit(f"{suite}, {person}, {board}: {result.error}")
                 failures += result.failures
                 print(
-                    f"{suite:13} {person:13} {board:7} {result.decisions:6,} decisions, {result.mismatches} mismatches, "
-                    f"{100 * result.accuracy:.2f} % (float {100 * yardstick:.2f} %), "
+                    f"{suite:13} {person:13} {board:7} {result.decisions:6,} decisions, "
+                    f"{result.mismatches} mismatches, {100 * result.accuracy:.2f} % (float {100 * yardstick:.2f} %), "
                     f"{result.cost.p50:,} {result.cost.unit}",
                     flush=True,
                 )

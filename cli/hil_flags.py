@@ -24,11 +24,12 @@ class BoardFlags:
         _flag("--board", "NAME", "From `myoedge boards`; emu-m4 unless given. May be repeated."),
     ] = None
     port: Annotated[
-        list[str] | None, _flag("--port", "URL", "A real board's serial port, or any pyserial URL.")
+        list[str] | None,
+        _flag("--port", "URL", "A serial port or any pyserial URL; found by USB ID unless given."),
     ] = None
     baud: Annotated[int | None, _flag("--baud", "N", "Where the firmware's is not the catalogue's.")] = None
     compiler: Annotated[
-        str | None, _flag("--compiler", "NAME", "For an emulated board: ziglang or arm-none-eabi-gcc.")
+        str | None, _flag("--compiler", "NAME", "For an emulated board, as in ziglang or arm-none-eabi-gcc.")
     ] = None
     timeout: Annotated[
         float, _flag("--timeout", "S", "Give up on a device that is silent for this long.")

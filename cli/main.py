@@ -16,6 +16,7 @@ COMMANDS = (
     "boards", "build", "flash", "record", "run", "serve", "doctor",
 )  # fmt: skip
 """Each is the function ``command`` of the module with its name in ``commands/``."""
+_STREAMS = ("run",)
 
 
 def _print_version(wanted: bool) -> None:
@@ -46,8 +47,9 @@ def main(arguments: list[str] | None = None) -> int:
     try:
         app(arguments or ["--help"], prog_name="myoedge")
     except SystemExit as stop:
-        # A reader that has gone, as `head` does, is no failure. Typer has already muted the stream.
-        return 0 if isinstance(stop.__context__, BrokenPipeError) else int(stop.code or 0)
+        # A stream ends well when its reader goes, as `head` does. A verdict that was cut short must not pass.
+        ended = isinstance(stop.__context__, BrokenPipeError) and arguments[0] in _STREAMS
+        return 0 if ended else int(stop.code or 0)
     except MyoedgeError as error:
         print(f"error: {error}", file=sys.stderr)
         return error.exit_code

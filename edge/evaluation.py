@@ -66,7 +66,7 @@ def window_labels(model: Model, dataset: Dataset, recording: Recording, ends: In
 
 def data_for(model: Model, dataset: Dataset) -> Dataset:
     """The data set, once it is known to suit the model."""
-    dataset = conform(dataset, model.rate_hz, model.channels)
+    dataset = conform(dataset, model.rate_hz, model.channels, model.channel_names)
     check_window_fits(dataset, model.geometry)
     return dataset
 

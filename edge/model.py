@@ -71,6 +71,8 @@ class Model:
     simulated: bool = False
     baseline: Baseline | None = None
     report: TrainingReport = TrainingReport()
+    channel_names: tuple[str, ...] = ()
+    """As the training files had them. Data with these names in another order are put in this one."""
 
     @property
     def channels(self) -> int:
@@ -108,7 +110,8 @@ class Model:
         rate_hz = None if self.front.is_table else self.rate_hz
         return load_for(
             paths, options or DataOptions(), rate_hz, self.channels,
-            classes=self.classes, trained_with=self.recipe.data, progress=progress,
+            classes=self.classes, channel_names=self.channel_names, trained_with=self.recipe.data,
+            progress=progress,
         )  # fmt: skip
 
     def counts(self, recording: Recording) -> Int16s:

@@ -97,6 +97,7 @@ def fit_model(
     return Model(
         recipe, classes, front, scaler, fitted.classifier, fitted.yardstick, control, *_rest_level(original),
         selected, windows.dataset.simulated, baseline, TrainingReport(len(original), notes=fitted.notes),
+        windows.dataset.channel_names,
     )  # fmt: skip
 
 

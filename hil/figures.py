@@ -9,7 +9,7 @@ from myoedge.arrays import Floats
 from myoedge.board.link.protocol import STAGES
 from myoedge.evaluation import class_numbers, score
 from myoedge.firmware_gen.c.generate import footprint
-from myoedge.hil.onset import onset_frames, summarise_onsets
+from myoedge.hil.onset import from_cues, onset_frames, summarise_onsets
 from myoedge.hil.result import Deadlines, LinkFigures, Result
 from myoedge.hil.session import Session
 
@@ -77,10 +77,13 @@ def _with_times(result: Result, session: Session) -> Result:
     columns = dict(zip(STAGES, np.concatenate(staged).T, strict=True)) if staged else {}
     compute_ms = cost.p99 * meter.ms_per_unit
     numbers = class_numbers(session.dataset.classes, model.classes)
+    trimmed = round(session.dataset.trim_ms * model.rate_hz / 1000)
     delays = [
         delay
         for each in result.replayed
-        for delay in onset_frames(numbers[each.recording.labels], each.ends, each.labels, model.control.rest)
+        for delay in onset_frames(
+            from_cues(numbers[each.recording.labels], trimmed), each.ends, each.labels, model.control.rest
+        )
     ]
     return replace(
         result,

@@ -28,7 +28,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
         action="append",
         default=[],
         metavar="URL",
-        help="A real board's port, or a pyserial URL.",
+        help="A serial port or any pyserial URL; found by USB ID unless given.",
     )
     add("--myoedge-baud", type=int, metavar="N", help="Where the firmware's is not the catalogue's.")
     add(

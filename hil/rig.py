@@ -8,6 +8,7 @@ from myoedge.board.build.firmware import Edit, build_firmware
 from myoedge.board.build.image import Image
 from myoedge.board.catalogue.board import Board
 from myoedge.board.catalogue.load import find_board
+from myoedge.board.flash.ports import find_port
 from myoedge.board.link.channel import TIMEOUT_S, Channel
 from myoedge.board.link.device import Device
 from myoedge.board.link.errors import LinkError
@@ -66,12 +67,12 @@ class Rig:
 
 
 def port_of(board: Board, port: str | None) -> str | None:
-    """``None`` for an emulator that is yet to be started."""
-    if port is None and board.emulator is None:
-        raise InputError(
-            f"{board.name} is a real board, so it needs a port.\nGive one, as in --port /dev/ttyACM0."
-        )
-    return port
+    """The port that is given, else a real board's by its USB ID. ``None`` for an emulator yet to be started."""
+    if port is not None or board.emulator:
+        return port
+    if not board.usb_ids:
+        raise InputError(f"the board {board.name} needs a port.\nGive one, as in --port /dev/ttyACM0.")
+    return find_port(board)
 
 
 @contextlib.contextmanager

@@ -1,12 +1,14 @@
 """What a test gets from the ``myoedge_device`` fixture."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
+from myoedge.board.build.program import build_program
+from myoedge.board.flash.upload import upload
 from myoedge.data.recording import Dataset
 from myoedge.files import PathLike
-from myoedge.hil.baseline import read_baseline
+from myoedge.hil.baseline import TOLERANCE, read_baseline
 from myoedge.hil.gate import Limits
 from myoedge.hil.replay import replay
 from myoedge.hil.result import Result
@@ -24,9 +26,16 @@ class DeviceUnderTest:
     properties: list[tuple[str, object]]
     """The test's own, which pytest puts in its JUnit file."""
 
+    def flash(self, model: Model | PathLike) -> None:
+        """Write the link firmware to a real board. An emulated one needs nothing: each replay loads it."""
+        rig = self.rig
+        if rig.port is not None:
+            program = build_program(replace(rig.board, baud=rig.baud), _loaded(model))
+            upload(program, rig.port, timeout_s=rig.timeout_s)
+
     def replay(self, model: Model | PathLike, data: Data, **options: Any) -> Result:
         """The result, passed or not. The options are those of ``myoedge.replay``."""
-        model = model if isinstance(model, Model) else load_model(model)
+        model = _loaded(model)
         result = replay(model, data if isinstance(data, Dataset) else model.load(data), self.rig, **options)
         self.properties.extend((name.strip(), value) for name, value in table_rows([result]))
         return result
@@ -37,14 +46,19 @@ class DeviceUnderTest:
         data: Data,
         *,
         baseline: PathLike | None = None,
+        tolerance: float = TOLERANCE,
         realtime: bool = False,
         **limits: Any,
     ) -> Result:
         """Fail the test unless the device decides as the reference does, within the fields of ``Limits``."""
         __tracebackhide__ = True
-        gate = Limits(baseline=read_baseline(baseline) if baseline else None, **limits)
+        gate = Limits(baseline=read_baseline(baseline, tolerance) if baseline else None, **limits)
         result = self.replay(model, data, limits=gate, realtime=realtime)
         if not result.passed:
             figures = [f"{name:<14}{value}" for name, value in table_rows([result])]
             raise AssertionError("\n".join([*result.failures, "", *figures]))
         return result
+
+
+def _loaded(model: Model | PathLike) -> Model:
+    return model if isinstance(model, Model) else load_model(model)

@@ -8,7 +8,7 @@ from myoedge.board.build.arduino_tools import SKETCH, find_arduino
 from myoedge.board.build.cache import cached_build
 from myoedge.board.build.elf import elf_addresses, elf_sizes
 from myoedge.board.build.image import MODEL_NAME, Image, Job
-from myoedge.board.build.limits import check_memory, overflow, too_large
+from myoedge.board.build.limits import TooLargeError, check_memory, overflow
 from myoedge.board.build.tools import BuildError, run_tool, tool_identity
 from myoedge.board.catalogue.board import Board
 from myoedge.errors import InputError
@@ -48,9 +48,7 @@ def build_sketch(
     if board.core == "avr":  # Other cores' sections are no sure measure, and their own tools check them.
         check_memory(board, "the firmware", flash_bytes, ram_bytes + stack_bytes)
         if elf_addresses(path)["__ctors_start"] > _AVR_TABLE_BYTES:
-            raise too_large(
-                "flash", f"the model's tables need more than the 64 kB that {board.name} can read"
-            )
+            raise TooLargeError(f"the model's tables need more than the 64 kB that {board.name} can read.")
     return Image(path, tool.name, flash_bytes, ram_bytes)
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from myoedge.board.build.image import MODEL_NAME, Image, Job
-from myoedge.board.build.limits import check_memory
+from myoedge.board.build.limits import check_memory, with_cure
 from myoedge.board.build.table import BUILDERS
 from myoedge.board.catalogue.board import Board
 from myoedge.errors import InputError, unknown
@@ -24,7 +24,8 @@ _CALLER_STACK_BYTES = 64
 def check_fits(model: Model, board: Board) -> None:
     """Refuse a model that is too large for the board, without a compiler."""
     size = footprint(model)
-    check_memory(board, "the model", size.flash_bytes, size.ram_bytes)
+    with with_cure(model):
+        check_memory(board, "the model", size.flash_bytes, size.ram_bytes)
 
 
 def stack_bytes(model: Model) -> int:
@@ -50,7 +51,8 @@ def build_firmware(
     job = Job(
         board, edit(sources) if edit else sources, _settings(model, board), compiler, stack_bytes(model)
     )
-    image: Image = resolve(BUILDERS[board.builder])(job)
+    with with_cure(model):
+        image: Image = resolve(BUILDERS[board.builder])(job)
     return image
 
 

@@ -1,15 +1,15 @@
 """Refusing what is too large for a board."""
 
+import contextlib
 import re
+from collections.abc import Iterator
 
 from myoedge.board.build.tools import BuildError
 from myoedge.board.catalogue.board import Board
+from myoedge.classifiers.table import method
 from myoedge.errors import InputError
+from myoedge.model import Model
 
-_SHRINK = {
-    "flash": "Use a smaller classifier (lda is the smallest), fewer features or a larger board.",
-    "RAM": "Use fewer channels, a shorter window, features that keep no samples (hudgins) or a larger board.",
-}
 _OVERFLOWS = {
     "RAM": r"Not enough memory|region [`'](data|RAM|dram)|data section exceeds",
     "flash": r"Sketch too big|region [`'](text|FLASH)|text section exceeds|is too large",
@@ -17,24 +17,37 @@ _OVERFLOWS = {
 """As Arduino's tools, the linkers and avr-gcc say it."""
 
 
-def overflow(error: BuildError, board: Board) -> InputError | None:
+class TooLargeError(InputError):
+    """It names the cause. ``with_cure`` adds what to do for the model at hand."""
+
+    def __init__(self, message: str, memory: str = "flash") -> None:
+        super().__init__(message)
+        self.memory = memory
+
+
+@contextlib.contextmanager
+def with_cure(model: Model) -> Iterator[None]:
+    try:
+        yield
+    except TooLargeError as error:
+        classifier = method(model.recipe.classifier_name)
+        cure = "Use fewer channels, a shorter window or features that keep no samples (hudgins)"
+        if error.memory == "flash" or classifier.reads_signal:
+            cure = classifier.shrink
+        raise InputError(f"{error}\n{cure}, or take a larger board.") from error
+
+
+def overflow(error: BuildError, board: Board) -> TooLargeError | None:
     """The error to give instead, if a build failed for want of room."""
     for memory, pattern in _OVERFLOWS.items():
         if re.search(pattern, error.output):
-            return too_large(memory, f"the firmware needs more {memory} than {board.name} has")
+            return TooLargeError(f"the firmware needs more {memory} than {board.name} has.", memory)
     return None
 
 
-def too_large(memory: str, cause: str) -> InputError:
-    return InputError(f"{cause}.\n{_SHRINK[memory]}")
-
-
 def check_memory(board: Board, what: str, flash_bytes: int, ram_bytes: int) -> None:
-    for memory, needed, limit in (
-        ("flash", flash_bytes, board.flash_bytes),
-        ("RAM", ram_bytes, board.ram_bytes),
-    ):
+    needs = {"flash": (flash_bytes, board.flash_bytes), "RAM": (ram_bytes, board.ram_bytes)}
+    for memory, (needed, limit) in needs.items():
         if limit and needed > limit:
-            raise too_large(
-                memory, f"{what} needs about {needed:,} bytes of {memory}, but {board.name} has {limit:,}"
-            )
+            cause = f"{what} needs about {needed:,} bytes of {memory}, but {board.name} has {limit:,}."
+            raise TooLargeError(cause, memory)

@@ -8,6 +8,7 @@ from pathlib import Path
 from myoedge.board.build.arduino import build_sketch
 from myoedge.board.build.firmware import build_firmware, check_fits, stack_bytes
 from myoedge.board.build.image import MODEL_NAME, Image
+from myoedge.board.build.limits import with_cure
 from myoedge.board.catalogue.board import Board
 from myoedge.board.pi.rig import Adc
 from myoedge.errors import InputError, unknown
@@ -76,7 +77,8 @@ def build_program(
         check_fits(model, board)
         pins = pins or _pins(board, model.channels, bool(model.front.motion))
         text = live_sketch(model, MODEL_NAME, board.baud, pins, servo_pin)
-        image = build_sketch(board, text, generate_c(model, MODEL_NAME), compiler, stack_bytes(model))
+        with with_cure(model):
+            image = build_sketch(board, text, generate_c(model, MODEL_NAME), compiler, stack_bytes(model))
         return Program(board, sketch, image, model.fingerprint)
     assert adc
     channels = _captured_channels(adc)

@@ -13,17 +13,17 @@ from myoedge.board.link.wire import open_wire
 from myoedge.board.pi.drivers.serial_source import SerialSource
 from myoedge.errors import CheckError, MyoedgeError
 
+RETURNS_S = 10.0
+"""How long a board may take to come back on USB with its new program."""
+
 _GREETING = re.compile(rb"# myoedge \w+ ([0-9A-F]{8}) self-test (passed|FAILED)")
 _ASK_EVERY_S = 2.0
 """A bootloader hands over only after a silence."""
 
 
 def check_running(program: Program, port: Callable[[], str], timeout_s: float) -> tuple[str, bool | None]:
-    """The port, and whether the self-test passed; Capture has none.
-
-    A board may take a while to come back on USB, or go on running its old program, so it is asked again.
-    """
-    deadline = time.monotonic() + timeout_s
+    """The port, and whether the self-test passed; Capture has none."""
+    deadline = time.monotonic() + RETURNS_S
     while True:
         try:
             found = port()

@@ -40,7 +40,9 @@ def _logistic(options: keys.LogisticOptions, windows: int) -> Estimator:
 
 
 def _linear_svm(options: keys.LinearSvmOptions, windows: int) -> Estimator:
-    return _sgd("hinge", options.c, windows) if options.solver == "sgd" else LinearSVC(C=options.c, dual=False)
+    return (
+        _sgd("hinge", options.c, windows) if options.solver == "sgd" else LinearSVC(C=options.c, dual=False)
+    )
 
 
 def _rbf_svm(options: keys.RbfSvmOptions, windows: int) -> Estimator:
@@ -49,7 +51,9 @@ def _rbf_svm(options: keys.RbfSvmOptions, windows: int) -> Estimator:
 
 def _knn(options: keys.KnnOptions, windows: int) -> Estimator:
     neighbours = min(options.neighbours, windows)
-    return KNeighborsClassifier(neighbours, weights=options.weights, metric=options.distance, algorithm="brute")
+    return KNeighborsClassifier(
+        neighbours, weights=options.weights, metric=options.distance, algorithm="brute"
+    )
 
 
 def _tree_settings(options: keys.ForestOptions | keys.BoostedOptions) -> dict[str, object]:

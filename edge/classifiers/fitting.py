@@ -10,6 +10,8 @@ from myoedge.arrays import Bools, Floats, Int64s
 from myoedge.classifiers.base import FEATURE_ONE, Task, Yardstick
 from myoedge.errors import InputError
 
+LOGITS_IN_A_MARGIN = 3.0
+"""An SVM gives no probabilities. This slope fits held-out repetitions of EMG."""
 _FOLDS, _FOLDS_TRIED = 5, 2
 
 
@@ -60,7 +62,12 @@ def centres(points: Floats, clusters: Int64s, weights: Floats | None = None) -> 
 
 
 def price(
-    task: Task, key: str, things: str, whole: int, kept: int, grow: Callable[[Task], tuple[Yardstick, Yardstick]]
+    task: Task,
+    key: str,
+    things: str,
+    whole: int,
+    kept: int,
+    grow: Callable[[Task], tuple[Yardstick, Yardstick]],
 ) -> tuple[str, ...]:
     """The note that says what a budget cut, and what that costs on repetitions that are held out.
 

@@ -83,7 +83,9 @@ class Grown:
 
 def gather(trees: Sequence[Tree]) -> Grown:
     if (depth := max(tree.nodes.max_depth for tree in trees)) > MAX_DEPTH:
-        raise InputError(f"a tree is {depth} levels deep, which C cannot nest.\nSet max_depth to {MAX_DEPTH} or less.")
+        raise InputError(
+            f"a tree is {depth} levels deep, which C cannot nest.\nSet max_depth to {MAX_DEPTH} or less."
+        )
     sizes = np.array([tree.nodes.node_count for tree in trees])
     roots = np.cumsum(sizes) - sizes
 

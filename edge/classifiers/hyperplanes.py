@@ -6,11 +6,8 @@ import numpy as np
 
 from myoedge.arrays import Floats
 from myoedge.classifiers.base import Fitted, Task
-from myoedge.classifiers.fitting import estimator_for, scaled
+from myoedge.classifiers.fitting import LOGITS_IN_A_MARGIN, estimator_for, scaled
 from myoedge.classifiers.linear import FloatLinear, quantise_linear
-
-LOGITS_IN_A_MARGIN = 3.0
-"""An SVM gives no probabilities. This slope fits held-out repetitions of EMG."""
 
 
 def _hyperplanes(task: Task, name: str, features: Floats) -> tuple[Floats, Floats]:

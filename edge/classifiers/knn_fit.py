@@ -26,7 +26,9 @@ def fit(task: Task) -> Fitted:
 
     def grow(task: Task) -> tuple[FloatKnn, FloatKnn]:
         features, labels = scaled(task), task.labels
-        return model(features, labels, np.arange(len(labels))), model(features, labels, _clusters(task, budget))
+        return model(features, labels, np.arange(len(labels))), model(
+            features, labels, _clusters(task, budget)
+        )
 
     clusters = _clusters(task, budget)
     small = model(scaled(task), task.labels, clusters)

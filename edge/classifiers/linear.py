@@ -18,6 +18,12 @@ class Linear:
     bias: Int32s
     logit_scale: float
 
+    @property
+    def floats(self) -> "FloatLinear":
+        """The same hyperplanes over float features, with scores in natural-log odds."""
+        weights = np.asarray(self.weights * (self.logit_scale * FEATURE_ONE))
+        return FloatLinear(weights, np.asarray(self.bias * self.logit_scale))
+
     def scores(self, inputs: Inputs) -> Int32s:
         # Sums below 2^30 are exact in float64, where the product is far faster.
         sums: Floats = inputs.features.astype(np.float64) @ self.weights.T.astype(np.float64)

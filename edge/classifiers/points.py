@@ -64,7 +64,9 @@ def quantise_points(points: Floats) -> Points:
 
 def squared_distances(left: Floats, right: Floats) -> Floats:
     """(left, right)"""
-    return np.asarray(np.maximum((left**2).sum(axis=1)[:, None] + (right**2).sum(axis=1) - 2 * left @ right.T, 0))
+    return np.asarray(
+        np.maximum((left**2).sum(axis=1)[:, None] + (right**2).sum(axis=1) - 2 * left @ right.T, 0)
+    )
 
 
 def in_batches(scores: Callable[[Numbers], Numbers], features: Numbers, cells: int) -> Numbers:

@@ -81,7 +81,9 @@ def quantise_projection(projection: FloatLinear) -> Projection:
     finest = quantise_linear(projection.weights, projection.bias).logit_scale * FEATURE_ONE
     shift = min(int(np.floor(-np.log2(finest))), 24)
     bias = (projection.bias * FEATURE_ONE + 0.5) * 2**shift
-    return Projection(np.rint(projection.weights * 2**shift).astype(np.int16), np.rint(bias).astype(np.int32), shift)
+    return Projection(
+        np.rint(projection.weights * 2**shift).astype(np.int16), np.rint(bias).astype(np.int32), shift
+    )
 
 
 def _fold(outer: FloatLinear, inner: FloatLinear) -> tuple[Floats, Floats]:
@@ -91,7 +93,10 @@ def _fold(outer: FloatLinear, inner: FloatLinear) -> tuple[Floats, Floats]:
 def fit_projected(task: Task, fit: Callable[[Task], Fitted]) -> Fitted:
     """Fit a classifier on the projection. A linear one takes the projection into its own weights."""
     learnt = fit_srda(task.integer.features / FEATURE_ONE, task.labels, task.classes)
-    projection, floating = quantise_projection(learnt), fit_srda(task.floating.features, task.labels, task.classes)
+    projection, floating = (
+        quantise_projection(learnt),
+        fit_srda(task.floating.features, task.labels, task.classes),
+    )
     fitted = fit(
         replace(
             task,
@@ -101,7 +106,7 @@ def fit_projected(task: Task, fit: Callable[[Task], Fitted]) -> Fitted:
     )
     classifier, yardstick = fitted.classifier, fitted.yardstick
     if isinstance(classifier, Linear) and isinstance(yardstick, FloatLinear):
-        unit = classifier.logit_scale
-        logits = FloatLinear(classifier.weights * (unit * FEATURE_ONE), classifier.bias * unit)
-        return Fitted(quantise_linear(*_fold(logits, learnt)), FloatLinear(*_fold(yardstick, floating)), fitted.notes)
+        return Fitted(
+            quantise_linear(*_fold(classifier.floats, learnt)), FloatLinear(*_fold(yardstick, floating)), fitted.notes
+        )
     return Fitted(Projected(projection, classifier), FloatProjected(floating, yardstick), fitted.notes)

@@ -69,9 +69,10 @@ class Svm:
     @property
     def floats(self) -> "FloatSvm":
         """The same machine over float features, with margins in natural-log odds."""
-        coefficients = self.coefficients * (self.logit_scale * KERNEL_ONE)
+        coefficients = np.asarray(self.coefficients * (self.logit_scale * KERNEL_ONE))
+        intercepts = np.asarray(self.intercepts * self.logit_scale)
         gamma = self.decay.rate / self.vectors.unit
-        return FloatSvm(self.vectors.floats, self.counts, coefficients, self.intercepts * self.logit_scale, gamma)
+        return FloatSvm(self.vectors.floats, self.counts, coefficients, intercepts, gamma)
 
     def scores(self, inputs: Inputs) -> Int32s:
         def score(features: Int16s) -> Int32s:

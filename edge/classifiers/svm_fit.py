@@ -9,14 +9,21 @@ import numpy as np
 
 from myoedge.arrays import Floats, Int64s
 from myoedge.classifiers.base import Fitted, Task
-from myoedge.classifiers.fitting import centres, check_budget, cluster, estimator_for, price, scaled, share
+from myoedge.classifiers.fitting import (
+    LOGITS_IN_A_MARGIN,
+    centres,
+    check_budget,
+    cluster,
+    estimator_for,
+    price,
+    scaled,
+    share,
+)
 from myoedge.classifiers.options import RbfSvmOptions
 from myoedge.classifiers.points import in_batches, quantise_points
 from myoedge.classifiers.svm import HALVINGS, KERNEL_ONE, Decay, FloatSvm, Svm
 from myoedge.schema import from_plain
 
-LOGITS_IN_A_MARGIN = 3.0
-"""An SVM gives no probabilities. This slope fits held-out repetitions of EMG."""
 _RIDGE = 1e-4
 _MOVES = 20
 
@@ -91,7 +98,9 @@ def shrink(svm: FloatSvm, budget: int, seed: int) -> FloatSvm:
             small.coefficients[rows, own] = np.linalg.solve(gram, target[own])
         found = _dense(small)
         pull, push = (across * (wanted @ found.T)).T, among * (found @ found.T)
-        gradient = push @ vectors - pull @ svm.vectors + (pull.sum(axis=1) - push.sum(axis=1))[:, None] * vectors
+        gradient = (
+            push @ vectors - pull @ svm.vectors + (pull.sum(axis=1) - push.sum(axis=1))[:, None] * vectors
+        )
         return -float((found.T * targets).sum()), 4 * svm.gamma * gradient.ravel()
 
     moved = minimize(project, start.ravel(), jac=True, method="L-BFGS-B", options={"maxiter": _MOVES}).x

@@ -15,21 +15,42 @@ class Method:
     """It takes the filtered samples, so no features are computed."""
     slow: bool = False
     """Cross-validation holds out one fold only."""
+    shrink: str = "Use fewer features (--top-k, --channels)"
+    """What makes it smaller, as the start of a sentence."""
 
 
 _HERE = "myoedge.classifiers"
+_FEWER_NODES = "Lower classifier.max_nodes"
+_FEWER_FILTERS = "Use fewer filters or wider pools in classifier.layers"
 
 METHODS = {
     "lda": Method(f"{_HERE}.lda:fit", f"{_HERE}.lda:Options"),
     "logistic": Method(f"{_HERE}.hyperplanes:fit_logistic", f"{_HERE}.options:LogisticOptions"),
     "svm-linear": Method(f"{_HERE}.hyperplanes:fit_svm", f"{_HERE}.options:LinearSvmOptions"),
-    "svm-rbf": Method(f"{_HERE}.svm_fit:fit", f"{_HERE}.options:RbfSvmOptions"),
-    "knn": Method(f"{_HERE}.knn_fit:fit", f"{_HERE}.options:KnnOptions"),
-    "forest": Method(f"{_HERE}.forest:fit_forest", f"{_HERE}.options:ForestOptions"),
-    "bagged-trees": Method(f"{_HERE}.forest:fit_bagged", f"{_HERE}.options:BaggedOptions"),
-    "boosted-trees": Method(f"{_HERE}.boosting:fit", f"{_HERE}.options:BoostedOptions"),
-    "cnn": Method(f"{_HERE}.cnn.fit:fit_signal", f"{_HERE}.cnn.options:SignalOptions", True, slow=True),
-    "cnn-features": Method(f"{_HERE}.cnn.fit:fit_features", f"{_HERE}.cnn.options:FeatureOptions", slow=True),
+    "svm-rbf": Method(
+        f"{_HERE}.svm_fit:fit", f"{_HERE}.options:RbfSvmOptions", shrink="Lower classifier.max_vectors"
+    ),
+    "knn": Method(
+        f"{_HERE}.knn_fit:fit", f"{_HERE}.options:KnnOptions", shrink="Lower classifier.max_prototypes"
+    ),
+    "forest": Method(f"{_HERE}.forest:fit_forest", f"{_HERE}.options:ForestOptions", shrink=_FEWER_NODES),
+    "bagged-trees": Method(
+        f"{_HERE}.forest:fit_bagged", f"{_HERE}.options:BaggedOptions", shrink=_FEWER_NODES
+    ),
+    "boosted-trees": Method(f"{_HERE}.boosting:fit", f"{_HERE}.options:BoostedOptions", shrink=_FEWER_NODES),
+    "cnn": Method(
+        f"{_HERE}.cnn.fit:fit_signal",
+        f"{_HERE}.cnn.options:SignalOptions",
+        True,
+        slow=True,
+        shrink=_FEWER_FILTERS,
+    ),
+    "cnn-features": Method(
+        f"{_HERE}.cnn.fit:fit_features",
+        f"{_HERE}.cnn.options:FeatureOptions",
+        slow=True,
+        shrink=_FEWER_FILTERS,
+    ),
 }
 
 STORED = {

@@ -15,7 +15,7 @@ VOLTS = {"V": 1.0, "mV": 1e-3, "uV": 1e-6}
 _PEAK_COUNTS = 1 << 13
 """Where the largest training value lands when no ADC is named: a quarter of full scale."""
 _DRIFT_HZ = 1.0
-_PIECE_FRAMES = 1 << 16
+_PIECE_FRAMES = 1 << 12
 
 
 @dataclass(frozen=True)
@@ -82,9 +82,9 @@ class Converter:
                 "the model was trained on ADC counts, but these values are not whole numbers within 16 bits.\n"
                 "Give it counts from the same ADC, or train on data in these units."
             )
-        centred = self.without_drift(values) if scale.drift else values - scale.offset
-        counts: Int16s = np.rint(centred * scale.gain).clip(scale.low, scale.high).astype(np.int16)
-        return counts
+        values = self.without_drift(values) if scale.drift else np.subtract(values, scale.offset, out=values)
+        values *= scale.gain
+        return np.rint(values, out=values).clip(scale.low, scale.high, out=values).astype(np.int16)
 
     def without_drift(self, values: Floats) -> Floats:
         from scipy.signal import lfilter
@@ -107,12 +107,15 @@ def fit_scale(dataset: Dataset, options: InputOptions) -> InputScale:
     signals = [each.samples for each in dataset.recordings if len(each.samples)]
     if not signals:
         return InputScale()
-    low = np.min([each.min(axis=0) for each in signals], axis=0).astype(np.float64)
-    high = np.max([each.max(axis=0) for each in signals], axis=0).astype(np.float64)
+    axis = 0 if dataset.is_table else None
+    low = np.min([each.min(axis=axis) for each in signals], axis=0).astype(np.float64)
+    high = np.max([each.max(axis=axis) for each in signals], axis=0).astype(np.float64)
     if dataset.is_table:
         gain = 2 * _PEAK_COUNTS / np.where(high > low, high - low, 1.0)
         return InputScale(tuple(gain.tolist()), tuple(((low + high) / 2).tolist()), passes_counts=False)
-    whole = all(each.dtype.kind in "iu" or (each == np.rint(each)).all() for each in signals)
+    whole = all(
+        each.dtype.kind in "iu" or (each == np.rint(each)).all() for each in (*_heads(signals), *signals)
+    )
     if whole and low.min() >= -32768 and high.max() <= 32767 and options.unit is None:
         return InputScale()
     if options != InputOptions():

@@ -11,6 +11,7 @@ from myoedge.arrays import Numbers
 from myoedge.data.headings import role_of, volts_of, words
 from myoedge.data.limits import MAX_CLASSES
 from myoedge.data.options import DataOptions
+from myoedge.data.readers.dialect import is_number
 from myoedge.data.runs import run_edges
 from myoedge.data.take import Column, Sheet, Words
 from myoedge.errors import InputError
@@ -148,7 +149,7 @@ def _check_channels(sheet: Sheet, roles: Sequence[str | None]) -> None:
     """A signal that could not be read as one must not be dropped, or be taken for labels."""
     for at, column in enumerate(sheet.columns):
         if isinstance(column, Words) and roles[at] == "words" and _are_spoilt_numbers(column):
-            example = max(column.names[:8], key=len)
+            example = next((name for name in column.names if name and not is_number(name)), "")
             raise InputError(
                 f"{sheet.title(at)} of {sheet.about.name} holds text such as {example[:40]!r} among or around its "
                 "numbers.\nSave it as plain numbers, or name the other columns with --columns or --label-column."

@@ -20,6 +20,7 @@ from myoedge.data.take import About, Column, Sheet, Take, Words
 from myoedge.data.timing import in_seconds
 from myoedge.errors import InputError
 
+_BLOCK_ROWS = 4096
 _TAG_NAMES = {"participant": "subject", "file": "source"}
 
 
@@ -48,7 +49,7 @@ def takes_of(sheet: Sheet, roles: Roles, options: DataOptions) -> Iterator[Take]
         breaks += skips
     names = tuple(sheet.headings[at] for at in roles.channels) if sheet.headings else ()
     about = replace(about, volts_per_unit=about.volts_per_unit or (volts_of(names[0]) if names else None))
-    samples = np.column_stack([_numbers(sheet.columns[at]) for at in roles.channels])
+    samples = _side_by_side([_numbers(sheet.columns[at]) for at in roles.channels])
     volts = list(filter(None, map(volts_of, names)))
     if not roles.is_table and len(volts) == len(names) and len(set(volts)) > 1:
         about = about.noting(f"Every channel is converted to the unit of {names[0]}.")
@@ -80,6 +81,15 @@ def takes_of(sheet: Sheet, roles: Roles, options: DataOptions) -> Iterator[Take]
         found = {_TAG_NAMES.get(key, key): each.names[each.codes[start]] for key, each in tags.items()}
         name = about.name if len(stretches) == 1 else f"{about.name}#{'-'.join(found.values())}"
         yield _rows(replace(take, about=replace(about, name=name, tags={**found, **about.tags})), start, stop)
+
+
+def _side_by_side(columns: Sequence[Numbers]) -> Numbers:
+    """As ``np.column_stack``, in blocks that stay in the cache."""
+    samples = np.empty((len(columns[0]), len(columns)), np.result_type(*{each.dtype for each in columns}))
+    for start in range(0, len(samples), _BLOCK_ROWS):
+        for at, column in enumerate(columns):
+            samples[start : start + _BLOCK_ROWS, at] = column[start : start + _BLOCK_ROWS]
+    return samples
 
 
 def _rows(take: Take, start: int, stop: int) -> Take:

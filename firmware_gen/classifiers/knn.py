@@ -5,7 +5,7 @@ from myoedge.firmware_gen.c.part import Context, Part
 from myoedge.firmware_gen.c.text import literal, table
 from myoedge.firmware_gen.classifiers.points import point_tables
 
-_CODE_BYTES = 900
+_CODE_BYTES, _SPILLED_BYTES = 1500, 80
 
 
 def part(model: Knn, context: Context) -> Part:
@@ -31,5 +31,5 @@ MYOEDGE_NOINLINE void {name}_classify(const int16_t *features, int32_t *scores)
         code=code,
         on_decision=f"{name}_classify(features, out->scores);",
         flash_bytes=points.flash_bytes + len(model.labels) + _CODE_BYTES,
-        stack_bytes=8 * model.neighbours,
+        stack_bytes=8 * model.neighbours + _SPILLED_BYTES,
     )

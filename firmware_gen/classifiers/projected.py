@@ -28,10 +28,11 @@ def after_projection(projection: Projection, inner: Part, context: Context) -> P
 {table("int32_t", f"{name}_srda_bias", projection.bias)}
 MYOEDGE_NOINLINE void {name}_project(const int16_t *inputs, {name}_state_t *state, {name}_decision_t *out)
 {{
-    int16_t features[{outputs}];
+    int16_t features[{outputs}] MYOEDGE_ALIGNED;
     int i;
     for (i = 0; i < {outputs}; i++) {{
-        const int32_t sum = myoedge_dot({name}_srda_weights[i], inputs, {features}, myoedge_read_i32(&{name}_srda_bias[i]));
+        const int32_t bias = myoedge_read_i32(&{name}_srda_bias[i]);
+        const int32_t sum = myoedge_dot({name}_srda_weights[i], inputs, {features}, bias);
         features[i] = (int16_t)myoedge_clamp(sum >> {projection.shift}, -{FEATURE_LIMIT}, {FEATURE_LIMIT});
     }}
     (void)state;

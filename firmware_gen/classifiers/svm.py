@@ -7,7 +7,7 @@ from myoedge.firmware_gen.c.part import Context, Part
 from myoedge.firmware_gen.c.text import literal, table
 from myoedge.firmware_gen.classifiers.points import point_tables
 
-_CODE_BYTES = 900
+_CODE_BYTES, _SPILLED_BYTES = 1500, 100
 
 
 def part(model: Svm, context: Context) -> Part:
@@ -37,5 +37,5 @@ MYOEDGE_NOINLINE void {name}_classify(const int16_t *features, int32_t *scores)
         code=code,
         on_decision=f"{name}_classify(features, out->scores);",
         flash_bytes=vectors.flash_bytes + coefficients.nbytes + 4 * (duels + others + 1) + _CODE_BYTES,
-        stack_bytes=4 * (others + duels),
+        stack_bytes=4 * (others + duels) + _SPILLED_BYTES,
     )

@@ -44,7 +44,11 @@ def _functions(model: Trees, name: str) -> str:
             bodies.append([])
         bodies[-1] += [f"    /* Tree {index + 1} */", *_lines(model, root, target, "    ")]
     for body in bodies:  # Trees may have no split, or no leaf that adds anything.
-        body += [f"    (void){array};" for array in ("x", "scores") if not any(f"{array}[" in line for line in body)]
+        body += [
+            f"    (void){array};"
+            for array in ("x", "scores")
+            if not any(f"{array}[" in line for line in body)
+        ]
     start = [f"    start[{label}] = {literal(bias)};" for label, bias in enumerate(model.bias.tolist())]
     functions = {f"{name}_{index + 1}": body for index, body in enumerate(bodies)}
     start.insert(0, "    volatile int32_t *start = scores; /* So that no compiler calls memset or memcpy. */")

@@ -17,7 +17,7 @@ CALLS = {
     "median": ("window", "myoedge_twice_median({0}, {n})"),
     "first_peak": ("window", "myoedge_first_peak({0}, {n})"),
     "autoregression": ("window", "myoedge_autoregression({0}, {n}, {size}, {out})"),
-    "wavelet_step": ("wavelet", "myoedge_wavelet_step({0}, {n}, {more}, {out})"),
+    "wavelet_step": ("wavelet", "{name}_wavelet_{taps}({0}, {n}, {more}, {out})"),
     "size_sum": ("wavelet", "myoedge_size_sum({0}, {n})"),
     "spectrum": ("spectrum", "myoedge_spectrum({0} + {n}, {more}, {out})"),
     "bin_sum": ("spectrum", "myoedge_bin_sum({0}, {p[0]}, {p[1]}, {p[2]})"),
@@ -42,6 +42,8 @@ def call(source: Source, node: Node, arguments: Sequence[str]) -> str:
         *arguments,
         n=node.args[0].size,
         p=node.params,
+        name=source.context.name,
+        taps=len(node.params),
         size=node.size,
         more=_MORE[node.op](source, node) if node.op in _MORE else "",
         out=scratch(source, node) if node.size else "",
@@ -52,17 +54,18 @@ def _taps(source: Source, node: Node) -> str:
     taps = wavelet_taps(node)
     if node.args[0].bound * int(abs(taps).sum()) + 2**15 >= 2**31:
         raise OverflowError("a wavelet's sum could leave 32 bits")
-    return (
-        f"{source.table('int16_t', 'wavelet_taps', taps, 'A wavelet filter in Q15, reversed.')}, {len(taps)}"
+    source.define(
+        f"MYOEDGE_NOINLINE void {source.context.name}_wavelet_{len(taps)}"
+        "(const int16_t *x, int n, const int16_t *taps, int16_t *y)\n"
+        f"{{\n    myoedge_wavelet_step(x, n, taps, {len(taps)}, y);\n}}\n"
     )
+    return source.table("int16_t", "wavelet_taps", taps, "A wavelet filter in Q15, reversed.")
 
 
 def _welch(source: Source, node: Node) -> str:
     length, count, hop = map(int, node.params)
     name = f"{source.context.name}_welch"
-    line = f"static const myoedge_welch_t {name} = {{{length}, {count}, {hop}, {-node.bits}}};\n"
-    if line not in source.code:
-        source.code.append(line)
+    source.define(f"static const myoedge_welch_t {name} = {{{length}, {count}, {hop}, {-node.bits}}};\n")
     turn = source.table("int16_t", "cosines", cosines(length), "One turn of the cosine in Q14.")
     return f"&{name}, {turn}, {source.field('int16_t', 'work_fft', (2 * length,))}"
 

@@ -52,6 +52,11 @@ class Source:
         self.state[place] = Field(ctype, name, shape, comment)
         return place
 
+    def define(self, code: str) -> None:
+        """Once, however often it is asked for."""
+        if code not in self.code:
+            self.code.append(code)
+
     def function(self, comment: str, name: str, parameters: str, lines: Iterable[str]) -> str:
         prefix = self.context.name
         head = f"/* {comment} */\nstatic void {prefix}_{name}({prefix}_state_t *state, {parameters})\n"

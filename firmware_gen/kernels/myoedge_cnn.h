@@ -6,16 +6,7 @@
 #ifndef MYOEDGE_CNN_H
 #define MYOEDGE_CNN_H
 
-#include "myoedge_base.h"
-
-/* For a long loop with a short body. clang runs out of registers if it unrolls one for Thumb-1. */
-#if defined(__clang__) && defined(__thumb__) && !defined(__thumb2__)
-#define MYOEDGE_UNROLL_SOME MYOEDGE_NO_UNROLL
-#elif defined(__clang__)
-#define MYOEDGE_UNROLL_SOME _Pragma("clang loop unroll_count(8)")
-#else
-#define MYOEDGE_UNROLL_SOME MYOEDGE_UNROLL
-#endif
+#include "myoedge_bytes.h"
 
 typedef struct {
     const uint8_t *weights; /* each plus 128, in the order that its kernel states */
@@ -82,21 +73,6 @@ MYOEDGE_INLINE uint8_t myoedge_activate(const myoedge_layer_t *layer, unsigned o
     if (layer->is_signed && sum < (int32_t)257 << (shift - 1)) sum -= 2;
     return myoedge_saturate_byte(sum >> shift);
 }
-
-#if MYOEDGE_DSP
-/* Bytes 0 and 2 of a word, and bytes 1 and 3, as two int16. */
-MYOEDGE_INLINE int32_t myoedge_even_bytes(int32_t word)
-{
-    __asm__("uxtb16 %0, %1" : "=r"(word) : "r"(word));
-    return word;
-}
-
-MYOEDGE_INLINE int32_t myoedge_odd_bytes(int32_t word)
-{
-    __asm__("uxtb16 %0, %1, ror #8" : "=r"(word) : "r"(word));
-    return word;
-}
-#endif
 
 /* The sum of the bytes from x to end, a multiple of four away. */
 MYOEDGE_INLINE int32_t myoedge_sum_bytes(const uint8_t *x, const uint8_t *end)

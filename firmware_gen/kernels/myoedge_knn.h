@@ -16,7 +16,7 @@ typedef struct {
 } myoedge_knn_t;
 
 /* Puts a point into the sorted list of the nearest if it belongs there, after any at the same distance. */
-MYOEDGE_INLINE void myoedge_knn_offer(const myoedge_knn_t *knn, uint_fast16_t point, uint32_t distance,
+MYOEDGE_INLINE void myoedge_knn_offer(const myoedge_knn_t *knn, unsigned point, uint32_t distance,
                                       uint32_t *nearest, uint32_t *labels)
 {
     int at = knn->neighbours - 1;
@@ -34,7 +34,7 @@ MYOEDGE_INLINE void myoedge_knn(const myoedge_knn_t *knn, const int16_t *x, uint
                                 int32_t *scores)
 {
     const uint32_t own = knn->manhattan ? 0 : myoedge_own_square(&knn->points, x);
-    uint_fast16_t i;
+    unsigned i;
     myoedge_fill(nearest, knn->neighbours, 0xFFFFFFFFUL);
     myoedge_fill(labels, knn->neighbours, 0);
     for (i = 0; 2 * i < knn->count; i++) {

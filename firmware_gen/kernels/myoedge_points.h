@@ -2,7 +2,7 @@
 #ifndef MYOEDGE_POINTS_H
 #define MYOEDGE_POINTS_H
 
-#include "myoedge_base.h"
+#include "myoedge_bytes.h"
 
 /* A point's features are origin + (code << shift). */
 typedef struct {
@@ -14,7 +14,7 @@ typedef struct {
 } myoedge_points_t;
 
 /* Volatile, so that no compiler turns the loop into a call to memset. */
-MYOEDGE_INLINE void myoedge_fill(volatile uint32_t *values, uint_fast16_t n, uint32_t value)
+MYOEDGE_INLINE void myoedge_fill(volatile uint32_t *values, unsigned n, uint32_t value)
 {
     while (n--) *values++ = value;
 }
@@ -34,16 +34,20 @@ MYOEDGE_INLINE uint32_t myoedge_own_square(const myoedge_points_t *points, const
     return high + (low >> bits);
 }
 
+#if MYOEDGE_DSP
+/* Adds the products of two features with a word of codes. */
+MYOEDGE_INLINE void myoedge_word_products(int32_t codes, int32_t both, uint32_t *a, uint32_t *b)
+{
+    *a = (uint32_t)myoedge_smlad(myoedge_even_bytes(codes), both, (int32_t)*a);
+    *b = (uint32_t)myoedge_smlad(myoedge_odd_bytes(codes), both, (int32_t)*b);
+}
+#endif
+
 /* Adds two features' products with the codes of two points. Sums wrap; only the final distance must fit. */
 MYOEDGE_INLINE void myoedge_two_products(const uint8_t *codes, const int16_t *x, uint32_t *a, uint32_t *b)
 {
 #if MYOEDGE_DSP
-    const int32_t word = myoedge_load_word(codes), both = myoedge_load_word(x);
-    int32_t first, second;
-    __asm__("uxtb16 %0, %1" : "=r"(first) : "r"(word));
-    __asm__("uxtb16 %0, %1, ror #8" : "=r"(second) : "r"(word));
-    *a = (uint32_t)myoedge_smlad(first, both, (int32_t)*a);
-    *b = (uint32_t)myoedge_smlad(second, both, (int32_t)*b);
+    myoedge_word_products(myoedge_load_word(codes), myoedge_load_word(x), a, b);
 #else
     *a += (uint32_t)((int32_t)x[0] * myoedge_read_u8(codes));
     *b += (uint32_t)((int32_t)x[0] * myoedge_read_u8(codes + 1));
@@ -52,14 +56,28 @@ MYOEDGE_INLINE void myoedge_two_products(const uint8_t *codes, const int16_t *x,
 #endif
 }
 
-/* Squared distances to the points of one pair, over 2 << shift: within 2, and below 2^31. */
+/* Squared distances to the points of one pair, over 2 << shift: within 2, and below 2^31. x is word-aligned. */
 MYOEDGE_INLINE void myoedge_two_squared(const myoedge_points_t *points, const int16_t *x, uint32_t own,
-                                        uint_fast16_t pair, uint32_t distances[2])
+                                        unsigned pair, uint32_t distances[2])
 {
-    const uint_fast16_t n = points->features;
+    const unsigned n = points->features;
     const uint8_t *codes = points->codes + 2 * n * pair;
     const int16_t *end = x + (n - n % 8);
     uint32_t a = 0, b = 0;
+#if MYOEDGE_DSP
+    if (n % 2 == 0) { /* Then every pair's codes are word-aligned too, as ldrd needs. */
+        unsigned fours;
+        MYOEDGE_UNROLL_SOME
+        for (fours = n / 8 * 2; fours; fours--) {
+            int32_t first, second, early, late;
+            __asm__("ldrd %0, %1, [%4], #8\n\tldrd %2, %3, [%5], #8"
+                : "=&r"(first), "=&r"(second), "=&r"(early), "=&r"(late), "+r"(codes), "+r"(x) : : "memory");
+            myoedge_word_products(first, early, &a, &b);
+            myoedge_word_products(second, late, &a, &b);
+        }
+        end = x;
+    }
+#endif
     for (; x != end; x += 8, codes += 16) {
         myoedge_two_products(codes, x, &a, &b);
         myoedge_two_products(codes + 4, x + 2, &a, &b);
@@ -78,10 +96,10 @@ MYOEDGE_INLINE void myoedge_two_squared(const myoedge_points_t *points, const in
 }
 
 /* Sums of absolute differences to the points of one pair. Each difference is below 2^13. */
-MYOEDGE_INLINE void myoedge_two_manhattan(const myoedge_points_t *points, const int16_t *x, uint_fast16_t pair,
+MYOEDGE_INLINE void myoedge_two_manhattan(const myoedge_points_t *points, const int16_t *x, unsigned pair,
                                           uint32_t distances[2])
 {
-    const uint8_t *codes = points->codes + 2 * (uint_fast16_t)points->features * pair;
+    const uint8_t *codes = points->codes + 2u * points->features * pair;
     const int16_t *end = x + points->features;
     distances[0] = distances[1] = 0;
     for (; x != end; x++, codes += 2) {

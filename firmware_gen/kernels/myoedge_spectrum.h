@@ -11,6 +11,59 @@ typedef struct {
     uint16_t shift;  /* 2^shift >= count / 2, which keeps the whole spectrum's sum below 2^30 */
 } myoedge_welch_t;
 
+#if MYOEDGE_DSP
+
+/* Two sums in Q15 as one point, stored at any address. */
+MYOEDGE_INLINE void myoedge_store_point(int16_t *point, int32_t re, int32_t im)
+{
+    typedef struct __attribute__((packed, may_alias)) { int32_t word; } unaligned_t;
+    __asm__("lsl %0, %0, #1\n pkhtb %0, %0, %1, asr #15" : "+&r"(im) : "r"(re));
+    ((unaligned_t *)point)->word = im;
+}
+
+/* As the plain version below. */
+MYOEDGE_INLINE void myoedge_butterfly(int16_t *a, int16_t *b, int16_t c, int16_t s)
+{
+    const int32_t turn = (int32_t)((uint32_t)s << 16 | (uint16_t)c);
+    const int32_t first = myoedge_load_word(a), second = myoedge_load_word(b);
+    int32_t a_re, a_im, im;
+    __asm__("smlabb %0, %1, %2, %2" : "=r"(a_re) : "r"(first), "r"(16384));
+    __asm__("smlatb %0, %1, %2, %2" : "=r"(a_im) : "r"(first), "r"(16384));
+    __asm__("smlsdx %0, %1, %2, %3" : "=r"(im) : "r"(turn), "r"(second), "r"(a_im));
+    const int32_t re = myoedge_smlad(turn, second, a_re);
+    myoedge_store_point(b, 2 * a_re - re, 2 * a_im - im);
+    myoedge_store_point(a, re, im);
+}
+
+MYOEDGE_INLINE unsigned myoedge_next_reversed(unsigned place, unsigned length)
+{
+    __asm__("rbit %0, %0\n add %0, %1\n rbit %0, %0" : "+&r"(place) : "r"(2U << __builtin_clz(length)));
+    return place;
+}
+
+#else
+
+/* a and b become (a + b w) / 2 and (a - b w) / 2, rounded, where w is c - i s in Q14. */
+MYOEDGE_INLINE void myoedge_butterfly(int16_t *a, int16_t *b, int16_t c, int16_t s)
+{
+    const int32_t t_re = (int32_t)c * b[0] + (int32_t)s * b[1], t_im = (int32_t)c * b[1] - (int32_t)s * b[0];
+    const int32_t a_re = ((int32_t)a[0] + 1) * 16384, a_im = ((int32_t)a[1] + 1) * 16384;
+    a[0] = (int16_t)((a_re + t_re) >> 15);
+    a[1] = (int16_t)((a_im + t_im) >> 15);
+    b[0] = (int16_t)((a_re - t_re) >> 15);
+    b[1] = (int16_t)((a_im - t_im) >> 15);
+}
+
+/* Counts below `length` with the bits in reverse. */
+MYOEDGE_INLINE unsigned myoedge_next_reversed(unsigned place, unsigned length)
+{
+    unsigned bit = length / 2;
+    for (; place & bit; bit /= 2) place ^= bit;
+    return place | bit;
+}
+
+#endif
+
 /* In place, on (real, imaginary) points in bit-reversed order. `turn` is one turn of the cosine in Q14.
  * Each stage halves, so no point grows past 2^14 sqrt(2) by more than its rounding. */
 MYOEDGE_NOINLINE void myoedge_fft(int16_t *z, unsigned length, const int16_t *turn)
@@ -19,16 +72,10 @@ MYOEDGE_NOINLINE void myoedge_fft(int16_t *z, unsigned length, const int16_t *tu
         for (unsigned k = 0, angle = 0; k < half; k++, angle += stride) {
             const int16_t c = myoedge_read_i16(turn + angle);
             const int16_t s = myoedge_read_i16(turn + ((angle - length / 4) & (length - 1)));
-            for (unsigned at = 2 * k; at < 2 * length; at += 4 * half) {
-                int16_t *const a = z + at, *const b = a + 2 * half;
-                const int32_t t_re = (int32_t)c * b[0] + (int32_t)s * b[1];
-                const int32_t t_im = (int32_t)c * b[1] - (int32_t)s * b[0];
-                const int32_t a_re = ((int32_t)a[0] + 1) * 16384, a_im = ((int32_t)a[1] + 1) * 16384;
-                a[0] = (int16_t)((a_re + t_re) >> 15);
-                a[1] = (int16_t)((a_im + t_im) >> 15);
-                b[0] = (int16_t)((a_re - t_re) >> 15);
-                b[1] = (int16_t)((a_im - t_im) >> 15);
-            }
+            unsigned at = 2 * k;
+            do {
+                myoedge_butterfly(z + at, z + at + 2 * half, c, s);
+            } while ((at += 4 * half) < 2 * length);
         }
     }
 }
@@ -43,13 +90,10 @@ MYOEDGE_NOINLINE void myoedge_spectrum(const int16_t *end, const myoedge_welch_t
         const int16_t *const re = end - length - segment * welch->hop;
         const bool paired = segment + 1 < welch->count;
         const int16_t *const im = paired ? re - welch->hop : re;
-        for (unsigned i = 0, place = 0; i < length; i++) {
+        for (unsigned i = 0, place = 0; i < length; i++, place = myoedge_next_reversed(place, length)) {
             const int32_t hann = 16384 - (int32_t)myoedge_read_i16(turn + i);
-            unsigned bit = length / 2;
             z[2 * place] = (int16_t)((hann * re[i] + 16384) >> 15);
             z[2 * place + 1] = (int16_t)(paired ? (hann * im[i] + 16384) >> 15 : 0);
-            for (; place & bit; bit /= 2) place ^= bit;
-            place |= bit;
         }
         myoedge_fft(z, length, turn);
         for (unsigned k = 0; k <= length / 2; k++) {
@@ -65,9 +109,12 @@ MYOEDGE_NOINLINE void myoedge_spectrum(const int16_t *end, const myoedge_welch_t
 MYOEDGE_NOINLINE int64_t myoedge_bin_sum(const int32_t *power, uint8_t order, uint16_t start, uint16_t stop)
 {
     int64_t sum = 0;
-    for (int32_t k = start; k < stop; k++) {
-        sum += order ? (int64_t)power[k] * (order == 1 ? k : order == 2 ? k * k : k * k * k) : power[k];
+    if (!order) {
+        int32_t plain = 0;
+        for (unsigned k = start; k < stop; k++) plain += power[k];
+        return plain;
     }
+    for (int32_t k = start; k < stop; k++) sum += (int64_t)power[k] * (order == 1 ? k : order == 2 ? k * k : k * k * k);
     return sum;
 }
 

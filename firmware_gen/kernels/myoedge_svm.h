@@ -25,10 +25,10 @@ MYOEDGE_INLINE int32_t myoedge_gaussian(const myoedge_svm_t *svm, uint32_t dista
 }
 
 /* Adds one pair of vectors to its class's sums against the other classes. */
-MYOEDGE_INLINE void myoedge_svm_add(const myoedge_svm_t *svm, uint_fast16_t pair, const uint32_t distances[2],
+MYOEDGE_INLINE void myoedge_svm_add(const myoedge_svm_t *svm, unsigned pair, const uint32_t distances[2],
                                     uint32_t *sums)
 {
-    const uint_fast16_t others = svm->classes - 1u;
+    const unsigned others = svm->classes - 1u;
     const int16_t *weights = svm->coefficients + 2 * others * pair;
     const int32_t a = myoedge_gaussian(svm, distances[0]), b = myoedge_gaussian(svm, distances[1]);
     const uint32_t *end = sums + others;
@@ -47,11 +47,11 @@ MYOEDGE_INLINE void myoedge_svm(const myoedge_svm_t *svm, const int16_t *x, uint
                                 int32_t *scores)
 {
     const uint32_t own = myoedge_own_square(&svm->vectors, x);
-    const uint_fast16_t others = svm->classes - 1u;
-    uint_fast16_t label, other, pair = 0, opened = 0;
+    const unsigned others = svm->classes - 1u;
+    unsigned label, other, pair = 0, opened = 0;
     for (label = 0; label <= others; label++) {
         const uint32_t end = myoedge_read_u32(svm->ends + label);
-        uint_fast16_t duel = label - 1;
+        unsigned duel = label - 1;
         myoedge_fill(sums, others, 0);
         for (; pair != end; pair++) {
             uint32_t distances[2];

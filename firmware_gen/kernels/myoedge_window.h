@@ -15,7 +15,14 @@ MYOEDGE_INLINE void myoedge_unroll(const int16_t *ring, uint16_t n, unsigned old
 MYOEDGE_NOINLINE int32_t myoedge_window_mean(const int16_t *x, uint16_t n)
 {
     int32_t offset_sum = (int32_t)n << 15;
-    for (unsigned i = 0; i < n; i++) offset_sum += x[i];
+    unsigned i = 0;
+#if MYOEDGE_DSP
+    for (; i + 4 <= n; i += 4) {
+        offset_sum = myoedge_smlad(myoedge_load_word(x + i), 0x10001, offset_sum);
+        offset_sum = myoedge_smlad(myoedge_load_word(x + i + 2), 0x10001, offset_sum);
+    }
+#endif
+    for (; i < n; i++) offset_sum += x[i];
     const uint32_t sum = (uint32_t)offset_sum;
     return ((int32_t)(sum / n) - (int32_t)32768) * 256 + (int32_t)((sum % n * 256 + n / 2U) / n);
 }
@@ -23,21 +30,36 @@ MYOEDGE_NOINLINE int32_t myoedge_window_mean(const int16_t *x, uint16_t n)
 /* The power of two, -3 to 13, that gives the sample furthest from `centre` (Q8) 14 bits. */
 MYOEDGE_NOINLINE int32_t myoedge_headroom(const int16_t *x, uint16_t n, int32_t centre)
 {
-    int low = x[0], high = x[0];
-    for (unsigned i = 1; i < n; i++) {
-        if (x[i] < low) low = x[i];
-        if (x[i] > high) high = x[i];
+#if MYOEDGE_DSP
+    int32_t lows = myoedge_load_word(x + n - 2), highs = lows, unused;
+    for (const int16_t *const end = x + (n & ~1); x != end; x += 2) {
+        __asm__("ssub16 %2, %3, %0\n sel %0, %0, %3\n ssub16 %2, %3, %1\n sel %1, %3, %1"
+                : "+&r"(lows), "+&r"(highs), "=&r"(unused)
+                : "r"(myoedge_load_word(x)));
     }
+    const int32_t low = myoedge_min((int16_t)lows, lows >> 16), high = myoedge_max((int16_t)highs, highs >> 16);
+#else
+    int low = x[0], high = x[0];
+    for (const int16_t *const end = x + n; x != end; x++) {
+        if (MYOEDGE_RARELY(*x < low)) low = *x;
+        if (MYOEDGE_RARELY(*x > high)) high = *x;
+    }
+#endif
     const int32_t furthest = myoedge_max((int32_t)high * 256 - centre, centre - (int32_t)low * 256);
     uint32_t bits = (uint32_t)myoedge_max(furthest, 256);
     return 21 - (int32_t)myoedge_normalise(&bits);
 }
 
-/* (x - centre) 2^gain, rounded. With the gain of myoedge_headroom the product stays below 2^25. */
+/* (x - centre) 2^gain, rounded. With the gain of myoedge_headroom each sum stays below 2^25, though its
+ * terms may wrap. */
 MYOEDGE_NOINLINE void myoedge_scale_window(const int16_t *x, uint16_t n, int32_t centre, int32_t gain, int16_t *y)
 {
-    const int32_t factor = (int32_t)1 << (gain + 3);
-    for (unsigned i = 0; i < n; i++) y[i] = (int16_t)((((int32_t)x[i] * 256 - centre) * factor + 1024) >> 11);
+    const uint32_t factor = (uint32_t)256 << (gain + 3), offset = 1024 - ((uint32_t)centre << (gain + 3));
+    for (; n % 2; n--) *y++ = (int16_t)((int32_t)((uint32_t)*x++ * factor + offset) >> 11);
+    for (const int16_t *const end = x + n; x != end; x += 2, y += 2) {
+        y[0] = (int16_t)((int32_t)((uint32_t)x[0] * factor + offset) >> 11);
+        y[1] = (int16_t)((int32_t)((uint32_t)x[1] * factor + offset) >> 11);
+    }
 }
 
 MYOEDGE_NOINLINE int64_t myoedge_energy(const int16_t *x, uint16_t n) { return myoedge_sum_products(x, x, n); }

@@ -55,7 +55,10 @@ def files(model: Model, name: str) -> dict[str, str]:
     choice: Classifier = _Choice(classifier)
     count = context.features
     if projected:
-        part, choice = after_projection(projected.projection, part, context), replace(projected, classifier=choice)
+        part, choice = (
+            after_projection(projected.projection, part, context),
+            replace(projected, classifier=choice),
+        )
         count = len(projected.projection.bias)
     sources = generate_c(replace(model, classifier=choice), name, part)
     sources["CMakeLists.txt"] = re.sub(

@@ -41,8 +41,10 @@ def _with_arguments(code: str) -> str:
 
 def _linear(model: Linear, port: Port) -> str:
     """A row for each class, even of two: micromlgen inverts scikit-learn's single row."""
-    weights, bias = model.weights * (model.logit_scale * FEATURE_ONE), model.bias * model.logit_scale
-    return _with_arguments(port("LogisticRegression", coef_=weights, intercept_=bias, classes_=range(len(bias))))
+    weights, bias = model.floats.weights, model.floats.bias
+    return _with_arguments(
+        port("LogisticRegression", coef_=weights, intercept_=bias, classes_=range(len(bias)))
+    )
 
 
 def _svm(model: Svm, port: Port) -> str:
@@ -59,6 +61,8 @@ def _svm(model: Svm, port: Port) -> str:
         dual_coef_=-svm.coefficients if len(svm.counts) == 2 else svm.coefficients,
         intercept_=svm.intercepts,
     )
+    if len(svm.counts) == 2:  # It declares these, and does not use them.
+        code = _mend(code, r" +(float decisions\[1\]|int votes\[2\]) = \{ 0 \};\n", "")
     return _with_arguments(code)
 
 
@@ -89,7 +93,9 @@ def _trees(model: Trees, port: Port) -> str:
         trees.append(SimpleNamespace(tree_=nodes))
     code = port("RandomForestClassifier", n_classes_=len(model.bias), estimators_=trees)
     code = _mend(
-        code, r"votes\[(\d+):(\d+)\] \+= 1;", lambda at: leaf_sums(model.values[int(at[1])], int(at[2]), "votes")
+        code,
+        r"votes\[(\d+):(\d+)\] \+= 1;",
+        lambda at: leaf_sums(model.values[int(at[1])], int(at[2]), "votes"),
     )
     bias = ", ".join(map(literal, model.bias.tolist()))
     code = _mend(code, r"uint8_t (votes\[\d+\]) = \{ 0 \};", rf"int32_t \1 = {{ {bias} }};")
@@ -106,7 +112,9 @@ def port_classifier(classifier: Classifier, classes: Sequence[str], class_name: 
         what = _REFUSED.get(classifier.stored_as, classifier.stored_as)
         raise InputError(f"micromlgen cannot write {what}.\nUse --format c, which holds every classifier.")
     if len(classes) > _MAX_CLASSES:
-        raise InputError(f"micromlgen holds {_MAX_CLASSES} classes at most, not {len(classes)}.\nUse --format c.")
+        raise InputError(
+            f"micromlgen holds {_MAX_CLASSES} classes at most, not {len(classes)}.\nUse --format c."
+        )
 
     def port(kind: str, **attributes: object) -> str:
         # micromlgen knows an estimator by the name of its class, and does not escape labels.

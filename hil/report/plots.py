@@ -104,8 +104,16 @@ def cost_figure(costs: Floats, cost: Cost) -> Figure:
     axes.hist(np.minimum(costs, top), bins=edges.tolist(), color=ACCENT)
     for name, value, style in ("p50", cost.p50, "-"), ("p99", cost.p99, "--"):
         axes.axvline(value, color=INK, linestyle=style, linewidth=1, label=f"{name} {value:,}")
-    axes.plot([], [], " ", label=f"max {cost.max:,}")
-    axes.legend(frameon=False, fontsize=8.5)
+    axes.plot(top, 0, "v" if top == cost.max else ">", color=INK, clip_on=False, label=f"max {cost.max:,}")
+    figure.legend(
+        loc="outside upper center",
+        ncols=3,
+        frameon=False,
+        fontsize=8.5,
+        columnspacing=1,
+        handlelength=1.4,
+        handletextpad=0.4,
+    )
     axes.xaxis.set_major_locator(MaxNLocator(4, integer=grain == 1))
     axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.8g}"))
     return figure

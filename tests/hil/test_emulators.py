@@ -6,11 +6,11 @@ import time
 from pathlib import Path
 
 import pytest
-from support.link import shared_model, short_dataset
 
 from myoedge.errors import CheckError
 from myoedge.hil.bench import measure
 from myoedge.hil.replay import replay
+from support.link import shared_model, short_dataset
 from support.needs import tool
 
 pytest.importorskip("unicorn")
@@ -62,8 +62,15 @@ def test_a_program_may_use_floats_and_the_maths_library():
         #include "myoedge_bench.h"
         static float x;
         void work(void) { x = logf(x) * 2.5f; }
-        void myoedge_bench(void) { myoedge_bench_read(&x, 4); myoedge_bench_measure(work); myoedge_bench_write(&x, 4); }"""
-    options = {"compiler": "arm-none-eabi-gcc", "libraries": True, "data": bytes.fromhex("00000041"), "roots": ["work"]}
+        void myoedge_bench(void) {
+            myoedge_bench_read(&x, 4); myoedge_bench_measure(work); myoedge_bench_write(&x, 4);
+        }"""
+    options = {
+        "compiler": "arm-none-eabi-gcc",
+        "libraries": True,
+        "data": bytes.fromhex("00000041"),
+        "roots": ["work"],
+    }
     soft = measure({"a.c": source}, "emu-m0", **options)
     hard = measure({"a.c": source}, "emu-m4", flags=["-mfloat-abi=hard", "-mfpu=fpv4-sp-d16"], **options)
     for result in soft, hard:
@@ -101,7 +108,9 @@ with emulate([sys.executable, "-c", "input(); print(flush=True); import time; ti
     client = socket.create_connection(("127.0.0.1", int(emulator.url.rpartition(":")[2])))
     client.send(b"\\n"), client.recv(1), print(flush=True), input()
 input()"""
-    with subprocess.Popen([sys.executable, "-c", script], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as harness:
+    with subprocess.Popen(
+        [sys.executable, "-c", script], stdin=subprocess.PIPE, stdout=subprocess.PIPE
+    ) as harness:
         try:
             harness.stdout.readline()
             guard, emulator = descendants(harness.pid)

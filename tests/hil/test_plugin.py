@@ -1,5 +1,6 @@
 """The pytest plugin, in a pytest run of its own."""
 
+import shlex
 import shutil
 import subprocess
 import sys
@@ -7,9 +8,12 @@ from importlib.metadata import entry_points
 from xml.etree import ElementTree
 
 import pytest
+import typer
 
 from myoedge.board.link.lock import lock_port
+from myoedge.cli.main import COMMANDS, application
 from myoedge.files import cache_folder
+from support.needs import ROOT
 
 CACHE = cache_folder("builds").parent
 """pytester moves the home folder, and would leave behind what is already built."""
@@ -89,3 +93,15 @@ def test_the_port_is_locked_for_the_test_and_no_longer(pytester, run):
         done = run(*flags)
     done.assert_outcomes(errors=1)
     done.stdout.fnmatch_lines(["*another job still has*"])
+
+
+def test_the_sample_workflow_uses_real_commands_and_flags():
+    workflow = pytest.importorskip("yaml").safe_load((ROOT / "examples" / "ci" / "hil.yml").read_text())
+    lines = [step.get("run", "") for job in workflow["jobs"].values() for step in job["steps"]]
+    calls = [shlex.split(line.partition(" > ")[0])[1:] for line in lines if line.startswith("myoedge ")]
+    commands = typer.main.get_command(application(COMMANDS)).commands
+    assert [commands[name].make_context(name, words).info_name for name, *words in calls] == [
+        "demo",
+        "train",
+        "hil",
+    ]

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import threading
 import types
+from dataclasses import replace
 
 import pytest
 import serial
@@ -14,10 +15,14 @@ import serial.rfc2217
 
 from myoedge.board.build.firmware import build_firmware
 from myoedge.board.catalogue.load import find_board
+from myoedge.board.flash import upload
+from myoedge.board.flash.steps import Step
 from myoedge.board.link.errors import LinkError
 from myoedge.board.link.lock import lock_port
 from myoedge.errors import InputError
 from myoedge.hil.replay import replay
+from myoedge.hil.rig import hold
+from myoedge.hil.under_test import DeviceUnderTest
 from support.link import CHATTER, Firmware, shared_model, short_dataset
 
 
@@ -73,19 +78,28 @@ def test_a_remote_rig_works_through_rfc_2217():
         assert on_port(f"rfc2217://{address}?timeout=60").passed
 
 
-def test_a_serial_device_works_and_says_its_own_size():
+@pytest.fixture
+def pty():
+    """A serial port, and a function that starts a native image behind it."""
     tty = pytest.importorskip("tty")
     ours, theirs = os.openpty()
     tty.setraw(theirs)
-    image = build_firmware(shared_model(), find_board("host"))
-    with subprocess.Popen([image.path], stdin=ours, stdout=ours) as firmware:
-        try:
-            result = on_port(os.ttyname(theirs))
-            with serial.Serial(os.ttyname(theirs), exclusive=True):
-                taken = on_port(os.ttyname(theirs))
-        finally:
-            firmware.kill()
-            os.close(ours), os.close(theirs)
+    started = []
+    yield (
+        os.ttyname(theirs),
+        lambda image: started.append(subprocess.Popen([image.path], stdin=ours, stdout=ours)),
+    )
+    for firmware in started:
+        firmware.kill(), firmware.wait()
+    os.close(ours), os.close(theirs)
+
+
+def test_a_serial_device_works_and_says_its_own_size(pty):
+    port, start = pty
+    start(build_firmware(shared_model(), find_board("host")))
+    result = on_port(port)
+    with serial.Serial(port, exclusive=True):
+        taken = on_port(port)
     assert (result.passed, result.cost.unit, result.estimated) == (True, "microseconds", ())
     assert 0 < result.link.link_ms <= result.link.round_trip_ms
     assert "Another program has it" in taken.error
@@ -129,3 +143,30 @@ def test_a_port_is_held_under_any_of_its_names_until_its_job_dies(tmp_path, monk
             other.kill()
         with lock_port(str(port), 60):
             assert other.wait() != 0
+
+
+def test_a_real_board_is_found_by_its_usb_id(tmp_path, monkeypatch):
+    ids = {"mouse": (0x046D, 0xC077), "uno": (0x2341, 0x0043)}
+    plugged = [
+        types.SimpleNamespace(device=str(tmp_path / name), vid=vid, pid=pid, serial_number=None)
+        for name, (vid, pid) in ids.items()
+    ]
+    monkeypatch.setattr("serial.tools.list_ports.comports", lambda: plugged)
+    monkeypatch.setenv("MYOEDGE_LOCKS", str(tmp_path))
+    with hold("uno") as rig:
+        assert rig.port == str(tmp_path / "uno")
+    with pytest.raises(InputError, match="no pico was found"), hold("pico"):
+        pass
+
+
+def test_the_fixture_flashes_and_checks_a_board_under_one_lock(pty, monkeypatch):
+    """The board is the host's firmware on a pseudo-terminal, and to write it is to start it."""
+    port, start = pty
+    monkeypatch.setattr(
+        upload, "resolve", lambda name: lambda target: [Step("", lambda: start(target.image))]
+    )
+    board = replace(find_board("host"), emulator=None, uploader="avrdude")
+    with hold(board, port, timeout_s=60, wait_s=0) as rig:
+        device = DeviceUnderTest(rig, [])
+        device.flash(shared_model())
+        assert device.check(shared_model(), short_dataset()).source == "port"

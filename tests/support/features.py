@@ -7,13 +7,16 @@ import numpy as np
 
 from myoedge.features.options import FeatureOptions
 from myoedge.features.plan import plan_features
+from myoedge.firmware_gen.c.generate import kernel_files
 from myoedge.firmware_gen.c.part import Context
 from myoedge.firmware_gen.features.part import part
+from myoedge.hil.bench import measure
 from myoedge.pipeline.geometry import Geometry
 from support import needs
+from support.native import SANITIZERS, STRICT
 
 KERNELS = needs.ROOT / "firmware_gen" / "kernels"
-STRICT = ["-Wall", "-Wextra", "-Wconversion", "-pedantic", "-Werror", f"-I{KERNELS}"]
+_FLAGS = ["-std=c99", *STRICT, f"-I{KERNELS}"]
 
 _MAIN = """
 #include <stdio.h>
@@ -26,6 +29,20 @@ int main(void)
         if (t_chunk(&state, rows, (uint16_t)n, features)) fwrite(features, 2, FEATURES, stdout);
     }
     return 0;
+}
+"""
+
+_BENCH_MAIN = """
+#include "myoedge_bench.h"
+static t_state_t state;
+static int16_t n, rows[LANES][CHUNK], features[FEATURES];
+void myoedge_bench(void)
+{
+    for (;;) {
+        myoedge_bench_read(&n, 2);
+        for (int lane = 0; lane < LANES; lane++) myoedge_bench_read(rows[lane], 2 * (uint32_t)n);
+        if (t_chunk(&state, rows, (uint16_t)n, features)) myoedge_bench_write(features, sizeof features);
+    }
 }
 """
 
@@ -94,28 +111,37 @@ int t_chunk(t_state_t *state, int16_t rows[LANES][CHUNK], uint16_t n, int16_t *f
 """
 
 
-def chunks(signal, block, chunk, seed=0):
+def _records(signal, block, chunk):
     """The signal in pieces of random lengths, none of which crosses the end of a block."""
-    random, start = np.random.default_rng(seed), 0
+    random, start, records = np.random.default_rng(0), 0, []
     while start < len(signal):
-        stop = start + min(int(random.integers(1, chunk + 1)), block - start % block)
-        yield signal[start:stop]
-        start = stop
+        length = min(int(random.integers(1, chunk + 1)), block - start % block)
+        records += [np.int16(length).tobytes(), signal[start : start + length].T.tobytes()]
+        start += length
+    return b"".join(records)
 
 
 def build(plan, folder, chunk=25):
     """A function from (frames, lanes) to the C's raw features, compiled with the sanitizers on."""
     (folder / "features.c").write_text(source(plan, chunk) + _MAIN)
-    flags = ["-std=c99", "-O0", "-fsanitize=address,undefined", "-fno-sanitize-recover=all", *STRICT]
+    flags = ["-O0", *SANITIZERS, *_FLAGS]
     subprocess.run([needs.tool("gcc"), *flags, "features.c", "-o", "features"], cwd=folder, check=True)
 
     def run(signal):
-        pieces = chunks(signal, plan.geometry.block, chunk)
-        data = b"".join(np.int16(len(piece)).tobytes() + piece.T.tobytes() for piece in pieces)
+        data = _records(signal, plan.geometry.block, chunk)
         done = subprocess.run([folder / "features"], input=data, stdout=subprocess.PIPE, check=True)
         return np.frombuffer(done.stdout, np.int16).reshape(-1, len(plan.columns))
 
     return run
+
+
+def run_on_emulator(plan, signal, board, compiler, chunk=25):
+    """The raw features from a core that has fast paths."""
+    files = {"features.c": source(plan, chunk) + _BENCH_MAIN}
+    files |= kernel_files(plan_part(plan, chunk).kernels)
+    data = _records(signal, plan.geometry.block, chunk)
+    output = measure(files, board, data=data, compiler=compiler).output
+    return np.frombuffer(output, np.int16).reshape(-1, len(plan.columns))
 
 
 def run_on_avr(plan, signal, folder, chunk=25):
@@ -123,7 +149,7 @@ def run_on_avr(plan, signal, folder, chunk=25):
     pieces = signal.reshape(-1, chunk, plan.lanes).transpose(0, 2, 1).tolist()
     samples = str(pieces).translate(str.maketrans("[]", "{}"))
     (folder / "features.c").write_text(source(plan, chunk) + _AVR_MAIN.replace("SAMPLES", samples))
-    flags = ["-std=c99", "-Os", "-mmcu=atmega1284p", *STRICT]
+    flags = ["-Os", "-mmcu=atmega1284p", *_FLAGS]
     subprocess.run(
         [needs.tool("avr-gcc"), *flags, "features.c", "-o", "features.elf"], cwd=folder, check=True
     )

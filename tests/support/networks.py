@@ -120,5 +120,8 @@ def random_float_layers(shapes, seed):
 def busy_counts(model, steps=6, seed=0):
     """Noise that swells from a whisper to past the range of the model's training signal."""
     frames = model.geometry.window + steps * model.geometry.step
-    noise = np.random.default_rng(seed).normal(0, 1, (frames, model.channels)) * np.geomspace(20, 900, frames)[:, None]
+    noise = (
+        np.random.default_rng(seed).normal(0, 1, (frames, model.channels))
+        * np.geomspace(20, 900, frames)[:, None]
+    )
     return (noise + model.front.filter.offsets).astype(np.int16)

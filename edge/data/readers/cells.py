@@ -11,6 +11,7 @@ from numpy.typing import DTypeLike
 from myoedge.arrays import Floats, Int32s, Numbers
 from myoedge.data.names import label_text
 from myoedge.data.readers.dialect import CLOCK, Dialect, is_filler, is_number
+from myoedge.data.runs import run_edges
 from myoedge.data.take import Column, Words, narrowed
 
 NOT_UTF8 = re.compile("[\udc80-\udcff]")
@@ -43,13 +44,14 @@ def clock_seconds(cell: str) -> float:
 class ColumnBuilder:
     """Gathers the rows of one file, a piece at a time. A row of the wrong length becomes all NaN."""
 
-    def __init__(self, dialect: Dialect, kinds: Sequence[str]) -> None:
+    def __init__(self, dialect: Dialect, kinds: Sequence[str], likely_rows: int) -> None:
         self._dialect, self._kinds = dialect, kinds
         self._dtype = np.dtype(
             [(str(at), "f8" if kind == "number" else "O") for at, kind in enumerate(kinds)]
         )
         self._shortest = max(at for at, kind in enumerate(kinds) if kind != "blank") + 1
-        self._pieces: list[list[Numbers]] = [[] for _ in kinds]
+        # Filled in place: pieces that were joined at the end would leave their memory behind on the heap.
+        self._columns: list[Numbers] = [np.empty(likely_rows, np.int16) for _ in kinds]
         self._words: list[dict[str, int]] = [{} for _ in kinds]
         self._lines: list[Int32s] = []
         self.rows = 0
@@ -68,9 +70,17 @@ class ColumnBuilder:
             blocks = (slice(start, start + _BLOCK_ROWS) for start in range(0, len(lines), _BLOCK_ROWS))
             rows = np.concatenate([self._block(lines[block], numbers[block]) for block in blocks])
         self._lines.append(numbers)
-        self.rows += len(rows)
         for at, kind in enumerate(self._kinds):
-            self._pieces[at].append(self._convert(rows[str(at)], kind, self._words[at]))
+            self._append(at, self._convert(rows[str(at)], kind, self._words[at]))
+        self.rows += len(rows)
+
+    def _append(self, at: int, values: Numbers) -> None:
+        column, stop = self._columns[at], self.rows + len(values)
+        dtype = np.promote_types(column.dtype, values.dtype)
+        if dtype != column.dtype or stop > len(column):
+            self._columns[at] = np.empty(len(column) if stop <= len(column) else 2 * stop, dtype)
+            self._columns[at][: self.rows] = column[: self.rows]
+        self._columns[at][self.rows : stop] = values
 
     @property
     def words(self) -> list[str]:
@@ -80,9 +90,8 @@ class ColumnBuilder:
     def finish(self) -> tuple[list[Column], Int32s]:
         """The columns, and each row's line number."""
         columns: list[Column] = []
-        for pieces, kind, words in zip(self._pieces, self._kinds, self._words, strict=True):
-            values = np.concatenate(pieces)
-            pieces.clear()
+        for column, kind, words in zip(self._columns, self._kinds, self._words, strict=True):
+            values = column[: self.rows]
             columns.append(values if kind in ("number", "clock") else words_or_numbers(values, list(words)))
         return columns, np.concatenate(self._lines)
 
@@ -140,10 +149,12 @@ class ColumnBuilder:
     def _convert(cells: Numbers, kind: str, words: dict[str, int]) -> Numbers:
         if kind == "number":
             values = narrowed(cells)
-            return values.astype(np.int16 if values.dtype == np.int16 else np.float64)
+            return values if values.dtype == np.int16 else values.astype(np.float64, copy=False)
         if kind == "clock":
             return np.array([clock_seconds(cell) for cell in cells.tolist()], np.float64)
-        return np.array([words.setdefault(cell, len(words)) for cell in cells.tolist()], np.int32)
+        edges = run_edges(cells)
+        codes = [words.setdefault(cell, len(words)) for cell in cells[edges[:-1]].tolist()]
+        return np.repeat(np.array(codes, np.int32), np.diff(edges))
 
 
 def words_or_numbers(codes: Int32s, cells: Sequence[str]) -> Column:

@@ -94,7 +94,8 @@ def sheet_from_lines(pieces: Iterator[list[str]], source: Source, decimal: str |
         "words" if text and kind == "number" else kind
         for text, kind in zip(textual, shape.kinds, strict=True)
     ]
-    builder = ColumnBuilder(dialect, kinds)
+    likely_rows = len(lines) * (1 + source.size // _PIECE_CHARACTERS)
+    builder = ColumnBuilder(dialect, kinds, min(likely_rows, MAX_VALUES // width))
     line, piece, ended = shape.start + 1, lines[shape.start :], True
     while piece:
         ended = not piece[-1].strip()

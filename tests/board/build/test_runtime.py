@@ -53,7 +53,21 @@ def towards_zero(a, b):
 @pytest.mark.parametrize("board", ["emu-m0", "emu-m4"])
 def test_wide_arithmetic_and_division(board):
     pick = random.Random(0)
-    edges = [1, 2, 31, 32, 33, 63, 2**31 - 1, 2**31 + 1, 2**32 - 1, 2**32 + 1, 2**63 - 1, 2**63 + 1, 2**64 - 1]
+    edges = [
+        1,
+        2,
+        31,
+        32,
+        33,
+        63,
+        2**31 - 1,
+        2**31 + 1,
+        2**32 - 1,
+        2**32 + 1,
+        2**63 - 1,
+        2**63 + 1,
+        2**64 - 1,
+    ]
     numbers = [pick.getrandbits(pick.randint(1, 64)) * pick.choice([1, -1]) % 2**64 for _ in range(1200)]
     pairs = [*itertools.product([0, *edges], edges), *zip(numbers[::2], numbers[1::2], strict=True)]
     pairs = [(a, b) for a, b in pairs if b % 2**32 and a % 2**32 != 2**31]

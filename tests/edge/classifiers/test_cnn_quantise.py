@@ -18,13 +18,19 @@ LIMITS = np.array([1.0, 300.0, 32768.0])
 
 def windows(seed, count=400):
     signal = np.random.default_rng(seed).normal(0, 0.35, (count * WINDOW, len(LIMITS))) * LIMITS
-    return Inputs(np.zeros((count, 0)), np.rint(signal).clip(-32768, 32767).astype(np.int16), WINDOW * np.arange(1, count + 1))
+    return Inputs(
+        np.zeros((count, 0)),
+        np.rint(signal).clip(-32768, 32767).astype(np.int16),
+        WINDOW * np.arange(1, count + 1),
+    )
 
 
 def both_networks(layers, inputs):
     tensors = FloatNetwork("signal", LIMITS, layers).tensors(inputs)
     centred = centre_logits(layers, tensors)
-    return FloatNetwork("signal", LIMITS, layers), quantise("signal", LIMITS, centred, calibrate(centred, tensors))
+    return FloatNetwork("signal", LIMITS, layers), quantise(
+        "signal", LIMITS, centred, calibrate(centred, tensors)
+    )
 
 
 def probability_error(floating, integer, inputs):
@@ -55,8 +61,12 @@ def test_a_network_that_never_fires_still_quantises():
     shapes = plan_shapes([LayerOptions("depthwise", 2, 3), LayerOptions("average")], WINDOW, 3, 3)
     first, average, head = random_float_layers(shapes, 0)
     dead = FloatLayer(first.shape, 0 * first.weights, first.bias - 9)
-    _, integer = both_networks((dead, average, FloatLayer(head.shape, head.weights, np.float32([0, 2, 1]))), windows(0))
-    np.testing.assert_allclose(np.diff(integer.scores(windows(1, 2))) * integer.logit_scale, [[2, -1]] * 2, atol=0.1)
+    _, integer = both_networks(
+        (dead, average, FloatLayer(head.shape, head.weights, np.float32([0, 2, 1]))), windows(0)
+    )
+    np.testing.assert_allclose(
+        np.diff(integer.scores(windows(1, 2))) * integer.logit_scale, [[2, -1]] * 2, atol=0.1
+    )
 
 
 def test_the_input_is_rounded_and_saturated_channel_by_channel():
@@ -70,4 +80,11 @@ def test_the_input_is_rounded_and_saturated_channel_by_channel():
 def test_a_sum_is_rounded_twice_as_tflite_does():
     layer = Layer(Shape("conv", 1, 1, 1, 1, 6, False), np.int8([[1]]), np.int32([0]), np.int8([2]))
     # 1/4 becomes 1/2 and then 1. -2/4 becomes -1/2 and then -1. -1/4 becomes 0.
-    assert layer.run(np.int32([0, 1, 2, -1, -2, -6]).reshape(1, 6, 1)).ravel().tolist() == [0, 1, 1, 0, -1, -2]
+    assert layer.run(np.int32([0, 1, 2, -1, -2, -6]).reshape(1, 6, 1)).ravel().tolist() == [
+        0,
+        1,
+        1,
+        0,
+        -1,
+        -2,
+    ]

@@ -49,7 +49,7 @@ def test_a_trained_network_goes_the_whole_way(name, tmp_path):
     assert first.read_bytes() == second.read_bytes()
     assert load_model(first).fingerprint == model.fingerprint
 
-    script = f"""
+    script = """
 import sys
 sys.modules.update(keras=None, jax=None, ai_edge_litert=None)
 from myoedge.evaluation import evaluate
@@ -78,7 +78,9 @@ def test_keras_computes_what_the_yardstick_and_the_reference_do():
     layers, tensors = random_float_layers(shapes, 0), random_tensors(shapes[0], 64)
     floats = tensors.astype(np.float32) / 128
     expected = FloatNetwork("signal", np.ones(3), layers).run(floats)
-    np.testing.assert_allclose(Trainer(layers, SignalOptions(), 0).model.predict_on_batch(floats), expected, atol=1e-4)
+    np.testing.assert_allclose(
+        Trainer(layers, SignalOptions(), 0).model.predict_on_batch(floats), expected, atol=1e-4
+    )
 
     grids = calibrate(layers, floats)
     network = quantise("signal", np.ones(3), layers, grids)
@@ -107,7 +109,9 @@ def test_fine_tuning_starts_by_itself_and_wins_back_what_rounding_lost():
     tuned, plain = fit_features(task), fit_features(replace(task, options=options | {"fine_tune": False}))
     assert "No repetition could be held out" in tuned.notes[0]
     assert "fine-tuning." in tuned.notes[1]
-    accuracy = [np.mean(each.classifier.scores(task.integer).argmax(axis=1) == labels) for each in (plain, tuned)]
+    accuracy = [
+        np.mean(each.classifier.scores(task.integer).argmax(axis=1) == labels) for each in (plain, tuned)
+    ]
     assert accuracy[1] > accuracy[0] + 0.01
 
 
@@ -128,8 +132,12 @@ def test_whole_repetitions_are_held_out_but_never_a_whole_class(labels, groups, 
 
 def test_augmented_windows_start_anywhere_but_stay_within_their_label():
     # A ramp shows where a window came from. Frames 0 to 29 are class 0, and 30 to 59 class 1.
-    inputs = Inputs(np.zeros((6, 0)), np.arange(100, 160, dtype=np.int16)[:, None], np.array([20, 25, 30, 50, 55, 60]))
-    task = Task(inputs, inputs, np.int16([0, 0, 0, 1, 1, 1]), np.zeros(6, np.int32), 2, Geometry(1000, 20, 5, 5), {})
+    inputs = Inputs(
+        np.zeros((6, 0)), np.arange(100, 160, dtype=np.int16)[:, None], np.array([20, 25, 30, 50, 55, 60])
+    )
+    task = Task(
+        inputs, inputs, np.int16([0, 0, 0, 1, 1, 1]), np.zeros(6, np.int32), 2, Geometry(1000, 20, 5, 5), {}
+    )
     examples = signal_examples(task, 20, SignalOptions(gain_db=0, channel_gain_db=0, clip_percentile=100))
     tensors = examples.draw(np.arange(600) % 6, np.random.default_rng(0))
     assert set(np.rint(tensors[:, 0, 0] * examples.limits - 100)) == {*range(11), *range(30, 41)}

@@ -15,9 +15,9 @@ from myoedge.data.arrays import from_arrays
 from myoedge.firmware_gen.c.generate import footprint, generate_c
 from myoedge.firmware_gen.classifiers.cnn.schedule import plan_buffers
 from myoedge.firmware_gen.export import export
-from myoedge.hil.replay import replay
 from myoedge.pipeline.geometry import Geometry
 from support import needs
+from support.classifiers import replayed
 from support.models import hostile_signals
 from support.native import STRICT, assert_c_equals_reference, run
 from support.networks import (
@@ -45,19 +45,17 @@ def default_model(window, step, block, channels=3, rate_hz=500):
     return signal_model(layers, window, step, block, channels, rate_hz=rate_hz)
 
 
-def replayed(model, board, compiler=None):
-    pytest.importorskip("unicorn")
-    pytest.importorskip("ziglang")
+def on_board(model, board, compiler=None):
     counts = busy_counts(model)
     dataset = from_arrays(counts, [model.classes[0]] * len(counts), model.rate_hz)
-    result = replay(model, dataset, board, compiler=compiler)
-    assert (result.error, result.decisions, result.mismatches, result.self_test) == (None, 7, 0, True)
-    return result
+    return replayed(model, dataset, board, compiler=compiler)
 
 
 def check_on_busy_and_hostile_signals(model, data):
     counts = busy_counts(model)
-    assert_c_equals_reference(model, np.vstack([counts, data.draw(hostile_signals(model.channels, len(counts)))]))
+    assert_c_equals_reference(
+        model, np.vstack([counts, data.draw(hostile_signals(model.channels, len(counts)))])
+    )
 
 
 @settings(max_examples=20)
@@ -73,7 +71,8 @@ def test_any_network_on_the_features_is_exact(layers, seed, data):
 
 
 @pytest.mark.parametrize(
-    ("window", "step", "block"), [(50, 10, 10), (50, 20, 10), (30, 70, 10), (40, 40, 40), (25, 5, 5), (12, 1, 1)]
+    ("window", "step", "block"),
+    [(50, 10, 10), (50, 20, 10), (30, 70, 10), (40, 40, 40), (25, 5, 5), (12, 1, 1)],
 )
 def test_the_default_network_streams_at_any_step(window, step, block):
     model = default_model(window, step, block)
@@ -89,7 +88,12 @@ def test_the_largest_sums_do_not_overflow(sign, shift):
 
     def extreme(layer, sign):
         bias = np.full_like(layer.bias, sign * MAX_BIAS * layer.shape.learns)
-        return replace(layer, weights=np.full_like(layer.weights, sign * 127), bias=bias, shifts=np.full_like(layer.shifts, shift))
+        return replace(
+            layer,
+            weights=np.full_like(layer.weights, sign * 127),
+            bias=bias,
+            shifts=np.full_like(layer.shifts, shift),
+        )
 
     layers = tuple(map(extreme, model.classifier.layers, (1, 1, sign)))
     model = replace(model, classifier=replace(model.classifier, layers=layers))
@@ -109,7 +113,7 @@ def test_each_layer_computes_only_its_new_columns():
 @settings(max_examples=4)
 @given(model=signal_models())
 def test_the_fast_paths_are_exact_for_any_network(board, model):
-    replayed(model, board)
+    on_board(model, board)
 
 
 @pytest.mark.parametrize("board", ["emu-m0", "emu-m4"])
@@ -118,7 +122,7 @@ def test_every_kernel_is_exact_with_both_compilers(board, compiler):
     needs.tool("arm-none-eabi-gcc")
     model = signal_model(EVERY_KERNEL, 61, 10, 1)
     assert "myoedge_levels.h" in generate_c(model, "hand")
-    replayed(model, board, compiler)
+    on_board(model, board, compiler)
 
 
 @pytest.mark.parametrize(
@@ -134,7 +138,11 @@ def test_every_kernel_is_exact_with_both_compilers(board, compiler):
 )
 def test_the_c_builds_without_a_warning(compiler, tmp_path):
     tool, *flags = compiler.split()
-    command = [sys.executable, "-m", pytest.importorskip("ziglang").__name__, "cc"] if tool == "zig" else [needs.tool(tool)]
+    command = (
+        [sys.executable, "-m", pytest.importorskip("ziglang").__name__, "cc"]
+        if tool == "zig"
+        else [needs.tool(tool)]
+    )
     export(signal_model(EVERY_KERNEL, 60, 10, 5), tmp_path, name="hand")
     run([*command, *flags, *STRICT, "-ffreestanding", "-c", "hand.c"], cwd=tmp_path)
 
@@ -143,13 +151,13 @@ def test_the_c_builds_without_a_warning(compiler, tmp_path):
 def test_the_reference_convolution_stays_cheap(board, most):
     changes = {"filter.order": 4, "filter.notch_hz": 50}
     model = signal_model(REFERENCE_CONVOLUTION, 200, 50, 50, channels=8, rate_hz=1000, changes=changes)
-    assert replayed(model, board).cost.max <= most
+    assert on_board(model, board).cost.max <= most
 
 
 @pytest.mark.parametrize(("board", "most"), [("emu-m0", 97_000), ("emu-m4", 40_000)])
 def test_the_default_network_stays_small_and_cheap(board, most):
     model = default_model(250, 50, 50, channels=10, rate_hz=1000)
-    result, estimate = replayed(model, board), footprint(model)
+    result, estimate = on_board(model, board), footprint(model)
     assert result.cost.max <= most
     assert result.flash_bytes == pytest.approx(estimate.flash_bytes, rel=0.25)
     assert result.ram_bytes == pytest.approx(estimate.ram_bytes, rel=0.15)

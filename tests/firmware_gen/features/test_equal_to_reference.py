@@ -5,7 +5,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from myoedge.features.catalogue import FEATURES, SETS
-from support.features import KERNELS, build, hostile, make_plan, run_on_avr
+from support import needs
+from support.features import KERNELS, build, hostile, make_plan, run_on_avr, run_on_emulator
 
 EVERYTHING = ",".join(FEATURES)
 
@@ -63,6 +64,17 @@ def test_any_selection_of_values_in_any_geometry(tmp_path_factory, lanes, block,
 def test_every_feature_where_int_has_16_bits(tmp_path, log):
     plan, signal = make_plan(EVERYTHING, 2, 100, 100, 50, count=2.0, log=log), hostile(2400, 2, int(log))
     assert_same(plan, run_on_avr(plan, signal, tmp_path), signal)
+
+
+@pytest.mark.parametrize("board", ["emu-m0", "emu-m4"])
+@pytest.mark.parametrize(
+    ("compiler", "window", "block"), [("arm-none-eabi-gcc", 75, 25), ("ziglang", 26, 13)]
+)
+def test_every_feature_by_the_fast_paths(board, compiler, window, block):
+    pytest.importorskip("unicorn")
+    pytest.importorskip(compiler) if compiler == "ziglang" else needs.tool(compiler)
+    plan, signal = make_plan(EVERYTHING, 2, window, 2 * block, block), hostile(36 * window, 2, block)
+    assert_same(plan, run_on_emulator(plan, signal, board, compiler), signal)
 
 
 def test_a_wrong_kernel_is_noticed(tmp_path):

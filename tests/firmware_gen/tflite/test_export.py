@@ -33,7 +33,10 @@ class Firmware:
             header.write_text('#include "micro_api.h"\n')
         run([needs.tool("gcc"), "-std=c99", *STRICT, "-fPIC", "-c", "hand.c", "hand_tflite.c"], cwd=folder)
         sources = ["hand_micro.cpp", "hand.o", "hand_tflite.o", "-I.", f"-I{Path(__file__).parent}"]
-        run([needs.tool("g++"), "-std=c++11", *STRICT, "-fPIC", "-shared", *sources, "-o", "hand.so"], cwd=folder)
+        run(
+            [needs.tool("g++"), "-std=c++11", *STRICT, "-fPIC", "-shared", *sources, "-o", "hand.so"],
+            cwd=folder,
+        )
         self.model, self.fails, self.content = model, fails, (folder / "hand.tflite").read_bytes()
         self.library = ctypes.CDLL(str(folder / "hand.so"))
         self.library.hand_push.restype = self.library.hand_self_test.restype = ctypes.c_bool
@@ -48,13 +51,20 @@ class Firmware:
 
     def invoke(self, source, target):
         shape = self.interpreter.get_input_details(0)["shape"]
-        self.interpreter.set_input(np.frombuffer(ctypes.string_at(source, int(shape.prod())), np.int8).reshape(shape), 0)
+        self.interpreter.set_input(
+            np.frombuffer(ctypes.string_at(source, int(shape.prod())), np.int8).reshape(shape), 0
+        )
         self.interpreter.invoke()
         ctypes.memmove(target, self.interpreter.get_output(0).tobytes(), len(self.model.classes))
         return self.fails != "invoke"
 
     def decide(self, counts):
-        fields = [("label", "i2"), ("speed", "u2"), ("power", "u4"), ("scores", "i4", len(self.model.classes))]
+        fields = [
+            ("label", "i2"),
+            ("speed", "u2"),
+            ("power", "u4"),
+            ("scores", "i4", len(self.model.classes)),
+        ]
         state, out, decisions = np.ones(4096, np.int64), np.zeros(1, fields), []
         self.library.hand_init(state.ctypes)
         for frame in counts:
@@ -93,10 +103,20 @@ def test_the_command_writes_a_full_int8_file_and_states_what_it_needs(cli, tmp_p
     assert tensors[b"window"].shape.tolist() == [1, 1, 50, 3]
     assert len(tensors[b"conv3/weights"].quantization.scale) == 5
     assert {each.type for name, each in tensors.items() if b"bias" not in name} == {schema.TensorType.INT8}
-    assert all(content.index(each.data.tobytes()) % 16 == 0 for each in schema.ModelT.InitFromPackedBuf(content).buffers[1:])
+    assert all(
+        content.index(each.data.tobytes()) % 16 == 0
+        for each in schema.ModelT.InitFromPackedBuf(content).buffers[1:]
+    )
 
 
 def test_the_command_refuses_another_classifier(cli, tmp_path):
-    outcome = cli("export", save_model(small_model(), tmp_path / "lda.myo"), "-o", tmp_path / "out", "--format", "tflite")
+    outcome = cli(
+        "export",
+        save_model(small_model(), tmp_path / "lda.myo"),
+        "-o",
+        tmp_path / "out",
+        "--format",
+        "tflite",
+    )
     assert (outcome.code, (tmp_path / "out").exists()) == (2, False)
     assert "--classifier cnn" in outcome.err

@@ -14,7 +14,12 @@ from myoedge.classifiers.cnn.options import LayerOptions
 from myoedge.errors import InputError, MissingToolError
 from myoedge.firmware_gen.tflite.arena import arena_bytes
 from myoedge.firmware_gen.tflite.flatbuffer import tflite_bytes
-from myoedge.firmware_gen.tflite.interpreter import INTERPRETERS, find_interpreter, interpreted, interpreted_network
+from myoedge.firmware_gen.tflite.interpreter import (
+    INTERPRETERS,
+    find_interpreter,
+    interpreted,
+    interpreted_network,
+)
 from myoedge.modelfile import save_model
 from myoedge.pipeline.geometry import Geometry
 from support import needs
@@ -51,7 +56,9 @@ def networks(draw):
 @given(network=networks())
 def test_any_network_is_exact_on_random_windows(interpreter, network):
     tensors = random_tensors(network.shapes[0], 16, seed=1)
-    np.testing.assert_array_equal(interpreted_network(network, interpreter).run(tensors), network.run(tensors))
+    np.testing.assert_array_equal(
+        interpreted_network(network, interpreter).run(tensors), network.run(tensors)
+    )
 
 
 def test_real_windows_are_exact(interpreter):
@@ -66,8 +73,15 @@ def test_real_windows_are_exact(interpreter):
 
 def test_tflite_runtime_is_exact_under_numpy_1(tmp_path):
     python = os.environ.get("MYOEDGE_NUMPY1_PYTHON") or pytest.skip("MYOEDGE_NUMPY1_PYTHON is not set")
-    odd = [LayerOptions("depthwise", 3, 4, 2, relu=False), LayerOptions("max", width=3), LayerOptions("dense", 5)]
-    models = [*(signal_model(each, 250, 50, 50) for each in (DEFAULT, REFERENCE_CONVOLUTION, odd)), feature_model(odd)]
+    odd = [
+        LayerOptions("depthwise", 3, 4, 2, relu=False),
+        LayerOptions("max", width=3),
+        LayerOptions("dense", 5),
+    ]
+    models = [
+        *(signal_model(each, 250, 50, 50) for each in (DEFAULT, REFERENCE_CONVOLUTION, odd)),
+        feature_model(odd),
+    ]
     for index, model in enumerate(models):
         save_model(model, tmp_path / f"{index}.myo")
         np.save(tmp_path / f"counts{index}.npy", busy_counts(model, 40))

@@ -1,0 +1,105 @@
+"""An Arduino on a simulated bench, and models for its 10-bit ADC."""
+
+import contextlib
+import functools
+import json
+import subprocess
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from myoedge.board.build.arduino_tools import find_arduino
+from myoedge.board.catalogue.load import find_board
+from myoedge.errors import MissingToolError
+from myoedge.hil.emulators.simavr import simavr_program
+from support import needs
+from support.models import small_dataset, small_model
+
+HARDWARE = Path("/usr/share/arduino/hardware")
+OPTIBOOT = HARDWARE / "arduino/avr/bootloaders/optiboot/optiboot_atmega328.hex"
+SERVO = """#include <Arduino.h>
+struct Servo {
+  void attach(int pin) { Serial.print("# pin "); Serial.println(pin); }
+  void write(int degrees) { Serial.print("# degrees "); Serial.println(degrees); }
+};"""
+"""A stand-in for the Servo library, which Debian does not package."""
+
+
+@functools.cache
+def bench():
+    """The bench's program. The test is skipped without the AVR tools."""
+    try:
+        find_arduino(find_board("uno"), "arduino-builder")
+        return simavr_program({"bench.c": Path(__file__).with_name("uno_bench.c").read_text()})
+    except MissingToolError as error:
+        pytest.skip(str(error))
+
+
+def in_ten_bits(dataset, counts_of=lambda samples: samples // 4):
+    def converted(recording):
+        return replace(recording, samples=np.clip(counts_of(recording.samples), 0, 1023).astype(np.int16))
+
+    return replace(dataset, recordings=tuple(map(converted, dataset.recordings)))
+
+
+@functools.cache
+def ten_bit_dataset():
+    return in_ten_bits(small_dataset())
+
+
+@functools.cache
+def ten_bit_model():
+    return small_model(dataset=ten_bit_dataset())
+
+
+def gestures_in_turn(dataset, frames):
+    """So many frames from the middle of one recording of each class."""
+    chosen = {int(each.labels.max()): each.samples for each in dataset.recordings}
+    return np.concatenate([each[len(each) // 2 :][:frames] for each in chosen.values()])
+
+
+def fed(hex_path, counts, imu=None, mcu="atmega328p"):
+    """What the sketch sends while these frames are on its analog pins, and the bench's figures."""
+    with tempfile.TemporaryDirectory() as folder:
+        counts.astype(np.int16).tofile(Path(folder, "samples"))
+        if imu is not None:
+            np.insert(imu, 3, -1234, axis=1).astype(">i2").tofile(Path(folder, "imu"))
+        command = [bench(), "feed", mcu, hex_path, "samples", str(counts.shape[1]), "imu"]
+        done = subprocess.run(command, cwd=folder, capture_output=True, timeout=600)
+    assert done.returncode == 0, done.stderr
+    return done.stdout, json.loads(done.stderr)
+
+
+@contextlib.contextmanager
+def plugged_in(hex_path=OPTIBOOT, counts=None):
+    """The port of an Uno, by default a new one with only its bootloader. Its frames repeat for ever."""
+    counts = np.full((1, 8), 512) if counts is None else counts
+    with tempfile.NamedTemporaryFile() as samples:
+        counts.astype(np.int16).tofile(samples.name)
+        command = [bench(), "plug", "atmega328p", hex_path, samples.name, str(counts.shape[1])]
+        with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as board:
+            try:
+                yield board.stdout.readline().decode().strip()
+            finally:
+                board.kill()
+
+
+def built_by_the_ide(sketch, libraries, folder):
+    """The HEX of a sketch, built for an Uno as the Arduino IDE 1.8 does, with no warning from its libraries."""
+    bench()
+    for name in ("build", "cores"):
+        (folder / name).mkdir(exist_ok=True)
+    command = [
+        needs.tool("arduino-builder"), "-compile", "-hardware", HARDWARE, "-hardware", "/usr/share/arduino-builder",
+        "-tools", "/usr/bin", "-libraries", libraries, "-fqbn", "arduino:avr:uno", "-warnings", "all",
+        "-build-path", folder / "build", "-build-cache", folder / "cores",
+        "-prefs=compiler.cpp.extra_flags=-DDECIMAL_DIG=__DECIMAL_DIG__", sketch,
+    ]  # fmt: skip
+    done = subprocess.run(command, capture_output=True, text=True, timeout=600)
+    assert done.returncode == 0, done.stderr
+    warnings = [line for line in (done.stdout + done.stderr).splitlines() if "warning" in line.lower()]
+    assert [line for line in warnings if not line.startswith(str(HARDWARE))] == []
+    return (folder / "build" / f"{sketch.name}.hex").rename(folder / f"{sketch.stem}.hex")

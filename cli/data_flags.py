@@ -1,12 +1,12 @@
 """The flags that say how to read recordings, the same in every command."""
 
 from dataclasses import dataclass
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from myoedge.data.options import DataOptions
-from myoedge.schema import from_plain
+if TYPE_CHECKING:
+    from myoedge.data.options import DataOptions
 
 
 def _flag(name: str, metavar: str, text: str) -> object:
@@ -78,8 +78,11 @@ class DataFlags:
         }
         return {f"data.{key}": value for key, value in given.items() if value is not None}
 
-    def options(self) -> DataOptions:
+    def options(self) -> "DataOptions":
         """The flags alone, for a command that has no recipe."""
+        from myoedge.data.options import DataOptions
+        from myoedge.schema import from_plain
+
         given = {key.removeprefix("data."): value for key, value in self.changes().items()}
         return from_plain(DataOptions, given, "data")
 

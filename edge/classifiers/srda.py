@@ -107,6 +107,8 @@ def fit_projected(task: Task, fit: Callable[[Task], Fitted]) -> Fitted:
     classifier, yardstick = fitted.classifier, fitted.yardstick
     if isinstance(classifier, Linear) and isinstance(yardstick, FloatLinear):
         return Fitted(
-            quantise_linear(*_fold(classifier.floats, learnt)), FloatLinear(*_fold(yardstick, floating)), fitted.notes
+            quantise_linear(*_fold(classifier.floats, learnt)),
+            FloatLinear(*_fold(yardstick, floating)),
+            fitted.notes,
         )
     return Fitted(Projected(projection, classifier), FloatProjected(floating, yardstick), fitted.notes)

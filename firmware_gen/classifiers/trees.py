@@ -60,8 +60,13 @@ def _functions(model: Trees, name: str) -> str:
 
 
 def _flash_bytes(model: Trees) -> int:
-    splits = int(np.count_nonzero(model.branches.features != LEAF))
-    return _SPLIT_BYTES * splits + _SUM_BYTES * int(np.count_nonzero(model.values)) + _CODE_BYTES
+    """Compilers write the equal leaves of a tree once."""
+    branches = model.branches
+    leaves = np.flatnonzero(branches.features == LEAF)
+    trees = np.searchsorted(branches.roots, leaves, "right")
+    distinct = np.unique(np.column_stack([trees, model.values[branches.lefts[leaves]]]), axis=0)
+    splits, sums = len(branches.features) - len(leaves), int(np.count_nonzero(distinct[:, 1:]))
+    return _SPLIT_BYTES * splits + _SUM_BYTES * sums + _CODE_BYTES
 
 
 def part(model: Trees, context: Context) -> Part:

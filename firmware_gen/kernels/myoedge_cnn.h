@@ -107,8 +107,8 @@ MYOEDGE_INLINE int32_t myoedge_add_four(int32_t sum, const uint8_t *weights, con
 MYOEDGE_NOINLINE void myoedge_dot_four(const uint8_t *x, const uint8_t *end, const uint8_t *weights, int32_t *sums)
 {
     int32_t a = sums[0], b = sums[1], c = sums[2], d = sums[3];
-#if defined(__GNUC__) && defined(__thumb__) && !defined(__thumb2__) && !defined(MYOEDGE_PLAIN)
-    /* Three instructions a product. With eight registers, compilers spill and take five. */
+#if defined(__OPTIMIZE__) && defined(__thumb__) && !defined(__thumb2__) && !defined(MYOEDGE_PLAIN)
+    /* Three instructions a product. With eight registers, compilers spill and take five. At -O0 too few are free. */
     int32_t value, product;
 #define MYOEDGE_PRODUCT(sum, at) "ldrb %[p], [%[w], #" at "]\n\tmuls %[p], %[v], %[p]\n\tadd %[" sum "], %[p]\n\t"
 #define MYOEDGE_TAP(tap) "ldrb %[v], [%[x], #" tap "]\n\t" MYOEDGE_PRODUCT("a", tap) \

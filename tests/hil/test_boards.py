@@ -19,7 +19,7 @@ pytest.importorskip("unicorn")
 def myo_sessions():
     """A model of one person's first session, and a few decisions on each gesture of the second."""
     first, second = (myoedge.load(needs.data("myo-sessions", f"12345-{n}"), rate_hz=200) for n in (1, 2))
-    model = myoedge.train(first, {"training.folds": 0})
+    model = myoedge.train(first, {"features.names": ["hudgins"], "training.folds": 0})
     return model, excerpt(model, second)
 
 

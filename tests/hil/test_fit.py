@@ -58,9 +58,9 @@ def test_flags_are_kept_even_at_their_defaults_and_the_runners_up_are_shown(cli,
 
 def test_a_slow_clock_rules_out_the_best_features_and_says_why(two_shown):
     recipe = Recipe().changed({"classifier.name": "lda", "features.names": ["tsd"], "window.length_ms": 100})
-    choice = fit_to_board(small_dataset(), replace(find_board("emu-m4"), clock_hz=180_000), recipe)
+    choice = fit_to_board(small_dataset(), replace(find_board("emu-m4"), clock_hz=300_000), recipe)
     assert choice.model.recipe.features.top_k and choice.tried > len(choice.fitting)
-    assert all(each.cost.p99 * 1.4 / 180 <= 50 / 1.25 for each in choice.fitting)
+    assert all(each.cost.p99 * 1.4 / 300 <= 50 / 1.25 for each in choice.fitting)
     assert all(each.fault and each.accuracy > choice.fitting[0].accuracy for each in choice.refused)
 
 

@@ -31,7 +31,7 @@ RECIPES = {
     "svm-rbf": {"filter.bandpass_hz": [30, 90], "filter.order": 3, "filter.clamp": 500},
     "knn": {"filter.bandpass_hz": "off", "filter.notch_hz": "off"},
     "forest": {"classifier.max_nodes": 300, "features.names": ["mnf", "mdf", "rms"]},
-    "bagged-trees": {"classifier.max_nodes": 300, "filter.clamp": 65536, "features.names": ["tsd"]},
+    "bagged-trees": {"classifier.max_nodes": 300, "filter.clamp": 65536, "features.names": ["myo"]},
     "boosted-trees": {"classifier.rounds": 4, "filter.bandpass_hz": [5, 40]},
 }
 LAYERS = (LayerOptions("depthwise", 2, 3), LayerOptions("average", width=4), LayerOptions("conv", 4, 2))

@@ -36,6 +36,7 @@ def open_page(path):
     options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
     with webdriver.Chrome(options, webdriver.ChromeService(tool("chromedriver"))) as browser:
         browser.get(Path(path).resolve().as_uri())
+        browser.execute_script("document.querySelectorAll('details').forEach(each => each.open = true)")
         return Page(
             browser.title,
             browser.execute_script("return document.body.innerText").replace("\N{NO-BREAK SPACE}", " "),

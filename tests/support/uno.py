@@ -19,7 +19,7 @@ from support import needs
 from support.models import small_dataset, small_model
 
 HARDWARE = Path("/usr/share/arduino/hardware")
-OPTIBOOT = HARDWARE / "arduino/avr/bootloaders/optiboot/optiboot_atmega328.hex"
+OPTIBOOT = HARDWARE / "arduino/avr/bootloaders/optiboot/optiboot.c"
 SERVO = """#include <Arduino.h>
 struct Servo {
   void attach(int pin) { Serial.print("# pin "); Serial.println(pin); }
@@ -36,6 +36,18 @@ def bench():
         return simavr_program({"bench.c": Path(__file__).with_name("uno_bench.c").read_text()})
     except MissingToolError as error:
         pytest.skip(str(error))
+
+
+def bootloader(folder):
+    """Optiboot, from Arduino's source. Debian's own HEX of it outgrows the flash, so this leaves out the blinks."""
+    flags = (
+        "-Os -mmcu=atmega328p -DF_CPU=16000000L -DBAUD_RATE=115200 -DLED_START_FLASHES=0 -nostartfiles -nostdlib "
+        "-fno-inline-small-functions -fno-split-wide-types -Wl,--relax "
+        "-Wl,--section-start=.text=0x7e00,--section-start=.version=0x7ffe"
+    )
+    subprocess.run(["avr-gcc", *flags.split(), OPTIBOOT, "-o", "boot.elf"], cwd=folder, check=True)
+    subprocess.run(["avr-objcopy", "-O", "ihex", "boot.elf", "boot.hex"], cwd=folder, check=True)
+    return Path(folder, "boot.hex")
 
 
 def in_ten_bits(dataset, counts_of=lambda samples: samples // 4):
@@ -74,12 +86,19 @@ def fed(hex_path, counts, imu=None, mcu="atmega328p"):
 
 
 @contextlib.contextmanager
-def plugged_in(hex_path=OPTIBOOT, counts=None):
+def plugged_in(hex_path=None, counts=None):
     """The port of an Uno, by default a new one with only its bootloader. Its frames repeat for ever."""
     counts = np.full((1, 8), 512) if counts is None else counts
-    with tempfile.NamedTemporaryFile() as samples:
-        counts.astype(np.int16).tofile(samples.name)
-        command = [bench(), "plug", "atmega328p", hex_path, samples.name, str(counts.shape[1])]
+    with tempfile.TemporaryDirectory() as folder:
+        counts.astype(np.int16).tofile(samples := Path(folder, "samples"))
+        command = [
+            bench(),
+            "plug",
+            "atmega328p",
+            hex_path or bootloader(folder),
+            samples,
+            str(counts.shape[1]),
+        ]
         with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as board:
             try:
                 yield board.stdout.readline().decode().strip()
@@ -101,5 +120,5 @@ def built_by_the_ide(sketch, libraries, folder):
     done = subprocess.run(command, capture_output=True, text=True, timeout=600)
     assert done.returncode == 0, done.stderr
     warnings = [line for line in (done.stdout + done.stderr).splitlines() if "warning" in line.lower()]
-    assert [line for line in warnings if not line.startswith(str(HARDWARE))] == []
+    assert [line for line in warnings if not line.startswith(str(HARDWARE))] == [], warnings
     return (folder / "build" / f"{sketch.name}.hex").rename(folder / f"{sketch.stem}.hex")

@@ -40,7 +40,14 @@ static void on_conversion(avr_irq_t *irq, uint32_t value, void *unused)
         last_cycle = avr->cycle;
     }
     last = channel;
-    avr_raise_irq(avr_io_getirq(avr, AVR_IOCTL_ADC_GETIRQ, ADC_IRQ_ADC0 + channel), 5 * frame[channel]);
+    /* simavr 1.6 keeps the voltages of only eight inputs, so each of a Mega's upper eight borrows the first's. */
+    avr_irq_t *inputs = avr_io_getirq(avr, AVR_IOCTL_ADC_GETIRQ, ADC_IRQ_ADC0);
+    for (avr_io_t *io = avr->io_port; io; io = io->next) {
+        if (io->irq != inputs) continue;
+        avr_adc_mux_t *modes = ((avr_adc_t *)io)->muxmode;
+        for (int i = 0; i < 8 && channels > 8; i++) modes[32 + i].src = channel == 8 + i ? 0 : 8 + i;
+    }
+    avr_raise_irq(inputs + (channel < 8 ? channel : 0), 5 * frame[channel]);
 }
 
 /* It starts asleep, and reads as zeros until it is woken. */

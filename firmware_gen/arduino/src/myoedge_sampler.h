@@ -92,8 +92,9 @@ ISR(TIMER2_COMPA_vect)
     static uint16_t fraction;
     myoedge_sample_t *slot = &myoedge_sampler.slots[myoedge_sampler.head];
     myoedge_adc_start(0);
+    const uint16_t before = fraction;
     fraction += (uint16_t)ticks;
-    OCR2A = (uint8_t)((ticks >> 16) - 1 + (fraction < (uint16_t)ticks));
+    OCR2A = (uint8_t)((ticks >> 16) - 1 + (fraction < before));
     slot->number = myoedge_sampler.due++;
     myoedge_adc_to = slot->values;
 }

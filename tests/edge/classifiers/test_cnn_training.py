@@ -101,10 +101,9 @@ def test_fine_tuning_starts_by_itself_and_wins_back_what_rounding_lost():
     # The first feature tells the classes apart best, but is too fine for int8 beside the others.
     random, labels = np.random.default_rng(0), np.arange(4000) % 2
     features = np.column_stack(
-        [np.zeros(4000), random.normal(0, 30, 4000) + 60 * labels, random.choice([-2000, 2000], 4000)]
+        [7 * labels, random.normal(0, 30, 4000) + 60 * labels, random.choice([-2000, 2000], 4000)]
     )
-    features[:, 0] = 14 * labels - 7
-    options = {"epochs": 16, "learning_rate": 0.3, "weight_decay": 0, "noise": 0, "dropout": 0, "layers": []}
+    options = {"epochs": 16, "learning_rate": 1, "weight_decay": 0, "noise": 0, "dropout": 0, "layers": []}
     task = feature_task(features, labels, np.zeros(4000), **options)
     tuned, plain = fit_features(task), fit_features(replace(task, options=options | {"fine_tune": False}))
     assert "No repetition could be held out" in tuned.notes[0]
@@ -112,7 +111,7 @@ def test_fine_tuning_starts_by_itself_and_wins_back_what_rounding_lost():
     accuracy = [
         np.mean(each.classifier.scores(task.integer).argmax(axis=1) == labels) for each in (plain, tuned)
     ]
-    assert accuracy[1] > accuracy[0] + 0.01
+    assert accuracy[1] > accuracy[0] + 0.1
 
 
 @pytest.mark.parametrize(

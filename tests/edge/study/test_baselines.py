@@ -1,5 +1,7 @@
 """The papers' large models."""
 
+import importlib.util
+
 import numpy as np
 import pytest
 from scipy import signal
@@ -7,6 +9,7 @@ from scipy import signal
 from myoedge.recipe import Recipe
 from myoedge.study.baselines.hmm import log_likelihoods
 from myoedge.study.baselines.inputs import sequences, spectrograms
+from myoedge.study.baselines.table import BASELINES
 from myoedge.windows import extract, plan_front
 from support.studies import people, standings
 
@@ -26,7 +29,8 @@ SMALL = "epochs = 12, learning_rate = 0.01, units = 8"
     ],
 )
 def test_a_baseline_learns_and_is_marked_as_not_deployable(name, history):
-    pytest.importorskip("hmmlearn" if name == "hmm" else "keras")
+    if not importlib.util.find_spec(BASELINES[name].package):
+        pytest.skip(f"{BASELINES[name].package} is not installed")
     (found,) = standings(
         'protocol = { kind = "repetition", test = [2] }\nvary.gestures = [["extend", "flex", "rest"]]\n'
         f'vary.classifier = [{{ name = "{name}", history = {history}, {SMALL} }}]',

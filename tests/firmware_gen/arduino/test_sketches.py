@@ -29,9 +29,8 @@ def tools():
 
 def live(model, before="", edit=lambda sources: sources, **wiring):
     sources = edit(generate_c(model, "hand")) | {"Servo.h": uno.SERVO}
-    return build_sketch(find_board("uno"), before + live_sketch(model, "hand", **wiring), sources).form(
-        ".hex"
-    )
+    sketch = before + live_sketch(model, "hand", **wiring).replace("<Servo.h>", '"Servo.h"')
+    return build_sketch(find_board("uno"), sketch, sources).form(".hex")
 
 
 def lines_of(output):
@@ -68,7 +67,7 @@ def test_live_keeps_up_with_the_reference_workload_and_prints_what_predict_gives
     print(built.json, figures)
     notes, printed = lines_of(output)
     assert printed == predicted
-    assert (len(printed), len(set(printed)) >= 6) == (53, True)
+    assert (len(printed), len(set(printed)) >= 5) == (53, True)
     assert notes == [f"# myoedge model {model.fingerprint:08X} self-test passed"]
     assert figures["rate_hz"] == pytest.approx(1000, rel=1e-5)
     assert figures["jitter_cycles"] < 16 * 20

@@ -22,10 +22,10 @@ BOARDS = ("emu-m0", "emu-m4")
 @pytest.mark.parametrize(
     ("table", "measured"),
     [
-        ({"name": "svm-rbf"}, (1, 1)),
-        ({"name": "knn"}, (1, 1)),
-        ({"name": "forest", "depth": 8}, (1, 1)),
-        ({"name": "boosted-trees", "rounds": 5}, (1, 1)),
+        ({"name": "svm-rbf"}, (63_817, 22_878)),
+        ({"name": "knn"}, (48_364, 14_528)),
+        ({"name": "forest", "depth": 8}, (795, 609)),
+        ({"name": "boosted-trees", "rounds": 5}, (861, 585)),
     ],
     ids=["svm-rbf", "knn", "forest", "boosted-trees"],
 )
@@ -36,16 +36,7 @@ def test_instructions_do_not_rise_and_memory_is_foreseen(table, measured):
     rows = from_arrays(dataset.recordings[0].samples[:24], np.arange(24) % 8, table=True)
     for board, instructions in zip(BOARDS, measured, strict=True):
         result, estimate = replayed(model, rows, board, stages=True), footprint(model)
-        print(
-            "FIG",
-            table,
-            board,
-            result.stage_costs["classifier"],
-            result.flash_bytes,
-            result.ram_bytes,
-            estimate,
-        )
-        # assert result.stage_costs["classifier"].p50 <= 1.02 * instructions
+        assert result.stage_costs["classifier"].p50 <= 1.02 * instructions
         assert estimate.flash_bytes == pytest.approx(result.flash_bytes, rel=0.2)
         assert estimate.ram_bytes == pytest.approx(result.ram_bytes, abs=150)
 

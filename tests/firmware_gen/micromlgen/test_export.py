@@ -27,7 +27,7 @@ ESTIMATORS = [
     LinearSVC(dual=False),
     SVC(gamma="scale"),
     RandomForestClassifier(6, max_depth=3, random_state=0),
-    BaggingClassifier(n_estimators=3, max_features=0.7, random_state=0),
+    BaggingClassifier(n_estimators=9, max_features=0.7, random_state=0),
     GradientBoostingClassifier(n_estimators=4, max_depth=2, random_state=0),
 ]
 

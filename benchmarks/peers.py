@@ -15,8 +15,9 @@ from fetched import fetched
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.ensemble import RandomForestClassifier
 from sklearn.linear_model import LogisticRegression
-from workload import reference_workload
+from workload import RECIPE, reference_workload
 
+import myoedge
 from myoedge.firmware_gen.c.generate import generate_c
 from myoedge.hil.bench import measure
 
@@ -168,7 +169,9 @@ def main():
     print(
         "| Pipeline | Cortex-M0+ | Cortex-M4F | Flash (M4F) | RAM (M4F) | Accuracy |\n|---|---|---|---|---|---|"
     )
-    report("**myoedge**, LDA", harness(model) | generate_c(model, "hand"), model, test, ["-DMYOEDGE"])
+    unlogged = myoedge.train(train, RECIPE | {"features.log": False})
+    for name, ours in (("**myoedge**, LDA", model), ("**myoedge**, LDA, `log = false`", unlogged)):
+        report(name, harness(ours) | generate_c(ours, "hand"), ours, test, ["-DMYOEDGE"])
     for name, peer in PEERS.items():
         report(name, peer_sources(model, train, *peer), model, test)
 

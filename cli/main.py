@@ -1,5 +1,6 @@
 """The ``myoedge`` command: the table of subcommands, and errors turned into exit codes."""
 
+import gc
 import sys
 from collections.abc import Sequence
 from importlib.metadata import version
@@ -57,3 +58,13 @@ def main(arguments: list[str] | None = None) -> int:
         print(f"error: {error}", file=sys.stderr)
         return 2
     return 0
+
+
+def program() -> int:
+    """``main`` in a process of its own."""
+    # SciPy and numba load half a million lasting objects, and looking through them for garbage is wasted time.
+    gc.set_threshold(50_000)
+    try:
+        return main()
+    finally:
+        gc.freeze()

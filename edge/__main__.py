@@ -5,4 +5,4 @@ import sys
 from myoedge.lazy import resolve
 
 if __name__ == "__main__":
-    sys.exit(resolve("myoedge.cli.main:main")())
+    sys.exit(resolve("myoedge.cli.main:program")())

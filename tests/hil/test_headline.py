@@ -11,10 +11,10 @@ from support.reference import workload
 
 GCC = "arm-none-eabi-gcc"
 MEASURED = {
-    ("emu-m0", GCC): (1, 1),
-    ("emu-m4", GCC): (1, 1),
-    ("emu-m0", "ziglang"): (1, 1),
-    ("emu-m4", "ziglang"): (1, 1),
+    ("emu-m0", GCC): (39_370, 46_457),
+    ("emu-m4", GCC): (22_509, 27_155),
+    ("emu-m0", "ziglang"): (37_418, 43_522),
+    ("emu-m4", "ziglang"): (22_440, 27_239),
 }
 """The median instructions a decision, by `step` and by `push`."""
 boards = pytest.mark.parametrize("board", ["emu-m0", "emu-m4"])

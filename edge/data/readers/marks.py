@@ -42,14 +42,21 @@ def sniff_marks(cells: Sequence[str], decimal: str | None) -> Marks:
 
 def are_split_fractions(rows: Sequence[Sequence[str]]) -> bool:
     """Whether pairs of cells are the halves of numbers such as ``-0,5`` and ``2,05``."""
-    pairs = [pair for row in rows for pair in itertools.pairwise(row) if all(map(_WHOLE.fullmatch, pair))]
-    # A program that pads numbers with zeros pads the first of them too.
-    padded = any(re.match(r"-?0\d", row[0]) for row in rows if row)
-    signed = any(whole[0] == digits[0] == "-" for whole, digits in pairs)
-    pointed = any(re.fullmatch(r"-?\d+\.\d+", cell) for row in rows[-1:] for cell in row)
-    led_by_zero = {digits for _, digits in pairs if re.match(r"0\d", digits)}
-    halved = len(led_by_zero) >= 3 or any(whole == "-0" for whole, _ in pairs)
-    return halved and not (padded or signed or pointed)
+    if any(re.fullmatch(r"-?\d+\.\d+", cell) for row in rows[-1:] for cell in row):
+        return False
+    led_by_zero, minus_zero = set(), False
+    for row in rows:
+        if row and re.match(r"-?0\d", row[0]):  # A program that pads numbers with zeros pads the first too.
+            return False
+        for whole, digits in itertools.pairwise(row):
+            if not (_WHOLE.fullmatch(whole) and _WHOLE.fullmatch(digits)):
+                continue
+            if whole[0] == digits[0] == "-":
+                return False
+            if digits[0] == "0" and digits[1:2].isdecimal():
+                led_by_zero.add(digits)
+            minus_zero |= whole == "-0"
+    return minus_zero or len(led_by_zero) >= 3
 
 
 def check_commas(name: str, rows: Sequence[Sequence[str]]) -> None:

@@ -64,7 +64,6 @@ def test_live_keeps_up_with_the_reference_workload_and_prints_what_predict_gives
         "build", tmp_path / "hand.myo", "--board", "nano", "--sketch", "live", "-o", tmp_path, "--json"
     )
     output, figures = uno.fed(tmp_path / "nano-live.hex", frames)
-    print(built.json, figures)
     notes, printed = lines_of(output)
     assert printed == predicted
     assert (len(printed), len(set(printed)) >= 5) == (53, True)

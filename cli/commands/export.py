@@ -28,6 +28,8 @@ def command(
     if json:
         print_json({"fingerprint": fingerprint, "files": [str(path) for path in files]})
         return
-    own = [str(path.relative_to(output)) for path in files if not path.name.startswith("myoedge_")]
-    kernels = f", and {len(files) - len(own)} kernels" * (len(own) < len(files))
+    inside = [path.relative_to(output).parts for path in files if not path.name.startswith("myoedge_")]
+    own = dict.fromkeys(top + "/" * bool(below) for top, *below in inside)
+    shared = sum(path.parent == output for path in files) - sum(len(parts) == 1 for parts in inside)
+    kernels = f", and {shared} kernels" * bool(shared)
     print_table([("Wrote", output), ("Files", ", ".join(own) + kernels), ("Fingerprint", fingerprint)])

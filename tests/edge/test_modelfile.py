@@ -1,12 +1,13 @@
 import json
 import zipfile
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from myoedge import InputError, load_model, save_model
+from myoedge import InputError, load_model, predict, save_model
 from myoedge.files import csv_text, write_files
 from support.models import small_dataset, small_model
 
@@ -78,3 +79,12 @@ def test_a_failed_write_leaves_every_earlier_file_whole(tmp_path):
 
 def test_text_in_a_table_is_never_a_formula():
     assert csv_text([["=1+1", "-3", -3, "@x", 'a,"b"', "+A1"]]) == '\'=1+1,-3,-3,\'@x,"a,""b""",\'+A1\n'
+
+
+def test_a_saved_model_puts_named_channels_in_the_order_of_its_training(tmp_path):
+    names = ("flexor", "extensor", "thumb")
+    trained = small_model(dataset=replace(small_dataset(), channel_names=names))
+    model, samples = load_model(save_model(trained, tmp_path / "hand.myo")), small_dataset().recordings[0].samples
+    np.savetxt(tmp_path / "arm.csv", samples[:, ::-1], "%d", ",", header="THUMB,extensor,flexor", comments="")
+    (decided,) = predict(model, model.load(tmp_path / "arm.csv"))
+    np.testing.assert_array_equal(decided.scores, model.decide(samples).scores)

@@ -1,0 +1,59 @@
+"""What users stored with a release opens in every later one. The files in stored/ are never rewritten.
+
+They come from `myoedge record --simulate`, and each table of decisions from `myoedge predict`.
+"""
+
+import csv
+import re
+import zipfile
+from pathlib import Path
+
+import pytest
+
+import myoedge
+from myoedge.board.pi.rig import read_rig
+from myoedge.classifiers.table import STORED
+from support.native import assert_c_equals_reference
+
+FIRST = Path(__file__).with_name("stored") / "v1"
+MODELS = sorted(FIRST.parent.glob("*/*.myo"))
+
+
+def rows(path):
+    return list(csv.DictReader(path.read_text().splitlines()))
+
+
+@pytest.mark.parametrize("path", MODELS, ids=lambda path: f"{path.parent.name}-{path.stem}")
+def test_a_stored_model_decides_as_it_did_in_python_and_in_c(path, cli, tmp_path):
+    recording = path.with_name("recording.csv")
+    assert cli("predict", path, recording, "-o", tmp_path / "now.csv").code == 0
+    then = rows(path.with_suffix(".decisions.csv"))
+    assert len(then) > 100
+    assert [{key: row[key] for key in then[0]} for row in rows(tmp_path / "now.csv")] == then
+    model = myoedge.load_model(path)
+    (take,) = model.load(recording).recordings
+    assert_c_equals_reference(model, model.counts(take), model.front.motion_of(take))
+
+
+def test_every_stored_form_of_classifier_has_a_file():
+    bodies = "".join(zipfile.Path(path, "model.json").read_text() for path in MODELS)
+    assert set(STORED) <= set(re.findall(r'"\$kind": "([^"]+)"', bodies))
+
+
+def test_a_stored_recording_opens_whole():
+    dataset = myoedge.load(FIRST / "recording.csv")
+    (take,) = dataset.recordings
+    assert (dataset.rate_hz, dataset.classes, dataset.simulated) == (400, ("fist", "open", "rest"), True)
+    assert (take.samples.shape, take.samples[0].tolist()) == ((2160, 3), [2025, 2040, 2032])
+    assert take.motion.samples[0].tolist() == [4, -4, 8213, 26, -50, 14, 43, 31, 8169, 24, -50, 13]
+
+
+def test_a_stored_recipe_means_what_it_did():
+    assert myoedge.read_recipe(FIRST / "control.toml") == myoedge.load_model(FIRST / "control.myo").recipe
+
+
+def test_a_stored_rig_opens_whole():
+    rig = read_rig(FIRST / "rig.toml")
+    assert (rig.adc.chip, len(rig.adc.inputs), rig.adc.rate_hz) == ("mcp3208", 3, 400)
+    assert (tuple(rig.imu.addresses), tuple(rig.servos.poses["fist"])) == ((0x68, 0x69), (120, 160))
+    assert rig.safety.pose == "open"

@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from myoedge.cli.console import percent
+from myoedge.errors import counted
 
 if TYPE_CHECKING:
     from myoedge.evaluation import Evaluation
@@ -24,7 +25,8 @@ def model_rows(model: "Model") -> Rows:
         rows += [
             (
                 "Input",
-                f"{model.channels} channels{used} at {model.rate_hz:g} Hz" + ", SIMULATED" * model.simulated,
+                f"{counted(model.channels, 'channel')}{used} at {model.rate_hz:g} Hz"
+                + ", SIMULATED" * model.simulated,
             ),
             ("Filter", front.filter.description),
             ("Window", f"{window}, every {geometry.step_ms:.4g} ms ({geometry.step})"),

@@ -30,3 +30,8 @@ def unknown(what: str, given: str, known: Iterable[str]) -> InputError:
     near = difflib.get_close_matches(given.lower(), choices, n=1)
     hint = f" Did you mean {near[0]!r}?" if near else ""
     return InputError(f"unknown {what} {given!r}.{hint}\nChoose from: {', '.join(choices)}.")
+
+
+def counted(count: int, noun: str) -> str:
+    """``1 channel`` or ``8 channels``."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

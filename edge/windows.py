@@ -85,7 +85,7 @@ def plan_front(dataset: Dataset, recipe: Recipe) -> FrontEnd:
         )
     if dataset.rate_hz is None:
         raise InputError("the recordings do not state their sample rate.\nGive it with --rate HZ.")
-    geometry = plan_geometry(dataset.rate_hz, recipe.window.length_ms, recipe.window.step_ms)
+    geometry = plan_geometry(dataset.rate_hz, *recipe.window.at(dataset.rate_hz))
     check_window_fits(dataset, geometry)
     counts = [scale.to_counts(each.samples)[:, lanes] for each in dataset.recordings if len(each.samples)]
     design = design_filter(recipe.filter, dataset.rate_hz, counts)

@@ -14,7 +14,7 @@ from myoedge.data.names import label_text
 from myoedge.data.options import DataOptions
 from myoedge.data.recording import Dataset, Motion
 from myoedge.data.take import About, Take, Words
-from myoedge.errors import InputError
+from myoedge.errors import InputError, counted
 
 
 def from_arrays(
@@ -108,7 +108,9 @@ def _signal(name: str, signal: object, named: int, is_table: bool) -> Numbers:
             f"{name} is {values.dtype} of shape {values.shape}.\nGive real numbers as (frames, channels)."
         )
     if named not in (0, values.shape[1]):
-        raise InputError(f"{name} has {values.shape[1]} channels, but {named} are named.\nName each once.")
+        raise InputError(
+            f"{name} has {counted(values.shape[1], 'channel')}, but {named} are named.\nName each once."
+        )
     if not np.isfinite(values).all():
         frame = np.flatnonzero(~np.isfinite(values).all(axis=1))[0]
         raise InputError(

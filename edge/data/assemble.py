@@ -18,7 +18,7 @@ from myoedge.data.resample import resample
 from myoedge.data.select import cut, select, without_unused_classes
 from myoedge.data.take import Take, narrowed
 from myoedge.data.timing import Clock, read_clock
-from myoedge.errors import InputError
+from myoedge.errors import InputError, counted
 
 _SHOWN_FAULTS = 5
 
@@ -89,7 +89,7 @@ def _same_channels(takes: Sequence[Take]) -> tuple[list[Take], tuple[str, ...]]:
         if channels != usual:
             others = "the other file has" if agreeing == 1 else f"the other {agreeing} files have"
             raise InputError(
-                f"{name} has {channels} channels, but {others} {usual}.\n"
+                f"{name} has {counted(channels, 'channel')}, but {others} {usual}.\n"
                 "Leave it out, or name the channels with --columns."
             )
         if channels > (most := MAX_COLUMNS if take.is_table else MAX_CHANNELS):

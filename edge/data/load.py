@@ -11,7 +11,7 @@ from myoedge.data.names import new_order
 from myoedge.data.options import DataOptions
 from myoedge.data.rates import SAME_RATE
 from myoedge.data.recording import Dataset
-from myoedge.errors import InputError
+from myoedge.errors import InputError, counted
 from myoedge.files import PathLike
 from myoedge.progress import Progress, silent
 from myoedge.schema import from_plain, to_plain
@@ -107,7 +107,7 @@ def conform(
     name = dataset.recordings[0].name if dataset.recordings else "the data set"
     if dataset.channels != channels:
         raise InputError(
-            f"{name} has {dataset.channels} {'features' if dataset.is_table else 'channels'}, "
+            f"{name} has {counted(dataset.channels, 'feature' if dataset.is_table else 'channel')}, "
             f"but the model takes {channels}.\n"
             "Use data from the same sensors, or name the right ones with --columns."
         )

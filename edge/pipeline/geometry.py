@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from myoedge.arrays import Int64s
-from myoedge.errors import InputError
+from myoedge.errors import InputError, counted
 
-MAX_WINDOW = 16384
+MIN_WINDOW, MAX_WINDOW = 4, 16384
 MAX_BLOCK = 512
 """Frames in a block at most, which bounds every per-block sum."""
 _FEW_BLOCKS = 25
@@ -45,10 +45,13 @@ class Geometry:
 def plan_geometry(rate_hz: float, window_ms: float, step_ms: float) -> Geometry:
     """Round to whole frames, moving window and step a little if they would share only a tiny block."""
     window, step = round(window_ms * rate_hz / 1000), round(step_ms * rate_hz / 1000)
-    for flag, length_ms, frames, least in (("--window", window_ms, window, 4), ("--step", step_ms, step, 1)):
+    for flag, length_ms, frames, least in (
+        ("--window", window_ms, window, MIN_WINDOW),
+        ("--step", step_ms, step, 1),
+    ):
         if not least <= frames <= MAX_WINDOW:
             raise InputError(
-                f"{flag} {length_ms:g} ms is {frames} samples at {rate_hz:g} Hz, but must be "
+                f"{flag} {length_ms:g} ms is {counted(frames, 'sample')} at {rate_hz:g} Hz, but must be "
                 f"{least} to {MAX_WINDOW}.\nIt is given in milliseconds; check it and the rate."
             )
 

@@ -4,7 +4,11 @@ from dataclasses import dataclass
 from typing import Literal
 
 from myoedge.errors import InputError
+from myoedge.pipeline.geometry import MIN_WINDOW
 from myoedge.schema import check_range
+
+_SLOWEST_HZ = 5
+"""A lower rate is more likely one in kHz."""
 
 
 @dataclass(frozen=True)
@@ -15,6 +19,14 @@ class WindowOptions:
     def __post_init__(self) -> None:
         check_range("--window (window.length_ms)", self.length_ms, 0.01, 60_000)
         check_range("--step (window.step_ms)", self.step_ms, 0.01, 60_000)
+
+    def at(self, rate_hz: float) -> tuple[float, float]:
+        """Length and step in milliseconds. The defaults stretch to hold enough samples of a slow envelope."""
+        sample_ms = 1000 / rate_hz if rate_hz >= _SLOWEST_HZ else 0
+        return (
+            max(self.length_ms, MIN_WINDOW * sample_ms * (self.length_ms == WindowOptions.length_ms)),
+            max(self.step_ms, sample_ms * (self.step_ms == WindowOptions.step_ms)),
+        )
 
 
 @dataclass(frozen=True)

@@ -84,7 +84,10 @@ def test_text_in_a_table_is_never_a_formula():
 def test_a_saved_model_puts_named_channels_in_the_order_of_its_training(tmp_path):
     names = ("flexor", "extensor", "thumb")
     trained = small_model(dataset=replace(small_dataset(), channel_names=names))
-    model, samples = load_model(save_model(trained, tmp_path / "hand.myo")), small_dataset().recordings[0].samples
+    model, samples = (
+        load_model(save_model(trained, tmp_path / "hand.myo")),
+        small_dataset().recordings[0].samples,
+    )
     np.savetxt(tmp_path / "arm.csv", samples[:, ::-1], "%d", ",", header="THUMB,extensor,flexor", comments="")
     (decided,) = predict(model, model.load(tmp_path / "arm.csv"))
     np.testing.assert_array_equal(decided.scores, model.decide(samples).scores)

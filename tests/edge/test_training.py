@@ -98,3 +98,13 @@ def test_selection_drops_unused_channels_from_the_front_end():
     windows = extract(plan_front(small_dataset(8), model.recipe), small_dataset(8))
     first = model.scaler.apply(windows.features[windows.recordings == 0][:, model.selected])
     np.testing.assert_array_equal(model.decide(small_dataset(8).recordings[0].samples).features, first)
+
+
+def test_the_default_window_stretches_for_a_slow_envelope_and_a_given_one_does_not():
+    slow = replace(small_dataset(), rate_hz=10.0)
+    geometry = myoedge.train(slow, {"training.folds": 0}).geometry
+    assert (geometry.window, geometry.step) == (4, 1)
+    with pytest.raises(myoedge.InputError, match="--window 100 ms is 1 sample at 10 Hz"):
+        myoedge.train(slow, {"window.length_ms": 100})
+    with pytest.raises(myoedge.InputError, match="check it and the rate"):
+        myoedge.train(replace(slow, rate_hz=1.0))

@@ -14,7 +14,7 @@ from myoedge.control.plan import find_rest
 from myoedge.data.counts import fit_scale
 from myoedge.data.options import InputOptions
 from myoedge.data.recording import Dataset, Recording
-from myoedge.errors import InputError, unknown
+from myoedge.errors import InputError, counted, unknown
 
 _MOTION_HZ = 100.0
 _MOST_FRAMES = 1 << 24
@@ -64,7 +64,7 @@ class Wearer:
         if dataset.is_table or dataset.channels != len(adc.inputs):
             raise InputError(
                 f"the recordings have {dataset.channels} {'features' if dataset.is_table else 'channels'}, "
-                f"but the rig has {len(adc.inputs)} channels.\nChoose as many with --columns."
+                f"but the rig has {counted(len(adc.inputs), 'channel')}.\nChoose as many with --columns."
             )
         scale = fit_scale(dataset, InputOptions())
         self._dataset, self._rate_hz = dataset, dataset.rate_hz or adc.rate_hz

@@ -127,7 +127,9 @@ class _Search:
         found = self._foreseen(model) or self._measured(self.scorer.model(recipe), entrant)
         if isinstance(found, _Misfit):
             self.refused.append(replace(entrant, fault=found.fault))
-            self._offer(self.space.lighter(model, found.want, found.share))
+            # A lighter form is seldom more accurate, so it is only worth scoring while this one leads.
+            if all(accuracy > each.accuracy for each, _ in self.fitting):
+                self._offer(self.space.lighter(model, found.want, found.share))
             return
         self.fitting.append((found, recipe))
         fronts = [each for _, each in self.fitting if each.classifier == self.space.base.classifier]

@@ -5,6 +5,7 @@ import functools
 import pickle
 import tempfile
 import typing
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -85,6 +86,8 @@ def _in_processes(
         joblib.delayed(_from_file)(key, folder / cohort.digest, job, store)
         for key, cohort, job in _first_of_each_front(work)
     )
+    # joblib replaces a worker that has grown, as one that loads JAX does. No job is lost.
+    warnings.filterwarnings("ignore", "A worker stopped while some jobs")
     try:
         yield from joblib.Parallel(count, return_as="generator_unordered")(calls)
     except TerminatedWorkerError as error:

@@ -1,6 +1,7 @@
 """The ``myoedge`` command: the table of subcommands, and errors turned into exit codes."""
 
 import gc
+import io
 import sys
 from collections.abc import Sequence
 from importlib.metadata import version
@@ -64,6 +65,9 @@ def program() -> int:
     """``main`` in a process of its own."""
     # SciPy and numba load half a million lasting objects, and looking through them for garbage is wasted time.
     gc.set_threshold(50_000)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A label or a path may have letters that the terminal's encoding lacks.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         return main()
     finally:

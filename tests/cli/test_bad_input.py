@@ -1,6 +1,9 @@
 """Bad input gives exit 2, the cause and the cure, and leaves earlier outputs whole."""
 
+import os
 import shutil
+import subprocess
+import sys
 
 import pytest
 
@@ -106,3 +109,11 @@ def test_an_output_never_replaces_an_input(cli, model, folder):
 def test_export_refuses_before_it_writes(cli, model, tmp_path, flags, words):
     assert_refused(cli("export", model, "-o", tmp_path / "c", *flags), *words)
     assert not (tmp_path / "c").exists()
+
+
+def test_letters_that_the_terminal_lacks_are_escaped(folder, tmp_path):
+    (folder / "fist").rename(folder / "pięść")
+    command = [sys.executable, "-m", "myoedge", "train", folder, "--rate", "500", "-o", tmp_path / "hand.myo"]
+    done = subprocess.run(command, capture_output=True, env={**os.environ, "PYTHONIOENCODING": "ascii"})
+    assert done.returncode == 0, done.stderr
+    assert rb"pi\u0119\u015b\u0107" in done.stdout

@@ -9,7 +9,7 @@ from myoedge.errors import InputError
 from myoedge.evaluation import score
 from myoedge.lazy import require
 from myoedge.recipe import Recipe
-from myoedge.study.spaces import Range, Tuning
+from myoedge.study.spaces import Range, Tuning, options_of
 from myoedge.training import classify_windows, fit_model
 from myoedge.windows import Windows
 
@@ -17,7 +17,10 @@ Value = bool | int | float | str
 
 
 def tune(windows: Windows, recipe: Recipe, tuning: Tuning) -> dict[str, Value]:
-    """The options with the best macro F1, cross-validated over the windows' groups, by Optuna's TPE."""
+    """The options with the best macro F1, cross-validated over the windows' groups, by Optuna's TPE.
+
+    The recipe's own options compete too, as a short search of a wide space may find only bad ones.
+    """
     optuna = require("optuna", "study", "tuning")
     optuna.logging.set_verbosity(optuna.logging.WARNING)
     groups, group_of = np.unique(windows.groups, return_inverse=True)
@@ -28,15 +31,19 @@ def tune(windows: Windows, recipe: Recipe, tuning: Tuning) -> dict[str, Value]:
     truth = np.concatenate([test.labels for _, test in sides])
     space = tuning.space_of(recipe.classifier_name)
 
-    def objective(trial: Any) -> float:
-        tried = with_options(recipe, {key: _suggest(trial, key, span) for key, span in space.items()})
+    def f1_of(tried: Recipe) -> float:
         labels = [classify_windows(fit_model(train, tried), test)[0] for train, test in sides]
         return score(truth, np.concatenate(labels), len(windows.dataset.classes)).macro_f1
+
+    def objective(trial: Any) -> float:
+        return f1_of(with_options(recipe, {key: _suggest(trial, key, span) for key, span in space.items()}))
 
     sampler = optuna.samplers.TPESampler(seed=recipe.seed, n_startup_trials=min(10, -(-tuning.trials // 2)))
     search = optuna.create_study(direction="maximize", sampler=sampler)
     search.optimize(objective, tuning.trials)
-    return dict(search.best_params)
+    if search.best_value >= f1_of(recipe):
+        return dict(search.best_params)
+    return {key: value for key, value in options_of(recipe).items() if key in space and value is not None}
 
 
 def with_options(recipe: Recipe, options: Mapping[str, Value]) -> Recipe:

@@ -61,6 +61,14 @@ def test_tuning_mends_a_bad_setting_and_stands_beside_the_untuned_result():
     assert 0.01 <= options["c"] <= 10 and 0.001 <= options["gamma"] <= 1
 
 
+def test_tuning_keeps_a_setting_that_beats_every_trial():
+    top = "tuning = { trials = 2, folds = 2, space.svm-rbf.gamma = { low = 100.0, high = 200.0 } }"
+    lines = HELD_OUT + 'set.classifier.name = "svm-rbf"\nvary.tuned = [false, true]'
+    (verdict,) = run_study(study_of(lines, top=top), people(), jobs=1).comparisons
+    ((before, after, _),) = tables.tuned(verdict).rows
+    assert after == before and float(after) > 60
+
+
 def test_people_are_the_observations_and_the_condition_is_a_factor():
     lines = 'protocol = { kind = "condition", folds = 2, train_on.session = "a" }\nvary.channels = [[1], [1, 2, 3]]'
     (verdict,) = run_study(study_of(lines), people(3, 4, ("a", "b")), jobs=1).comparisons

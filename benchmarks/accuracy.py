@@ -13,9 +13,9 @@ import numpy as np
 from suites import SUITES
 
 from myoedge.data.recording import Dataset
-from myoedge.evaluation import evaluate
+from myoedge.evaluation.scoring import evaluate
 from myoedge.recipe import Recipe, read_recipe
-from myoedge.training import train
+from myoedge.training.trainer import train
 
 PROTOCOL = {"window.length_ms": 250, "window.step_ms": 50, "training.folds": 0}
 

@@ -15,7 +15,7 @@ from workload import RECIPE, reference_workload
 
 import myoedge
 from myoedge.classifiers.table import METHODS
-from myoedge.hil.costs import excerpt
+from myoedge.hil.replay.costs import excerpt
 
 BOARDS = ("emu-m0", "emu-m4")
 PEOPLE = ("3dc", "myo-sessions")

@@ -12,7 +12,7 @@ from classifiers import on_both_boards, row
 from suites import SUITES
 
 import myoedge
-from myoedge.hil.costs import excerpt
+from myoedge.hil.replay.costs import excerpt
 
 
 def measure(train, test, recipe):

@@ -16,9 +16,9 @@ from streams import STREAMS
 from myoedge.control.measures import SETTLED_S, CuedStream, measure_control
 from myoedge.data.runs import runs
 from myoedge.data.select import without_unused_classes
-from myoedge.evaluation import model_cues
+from myoedge.matching import model_cues
 from myoedge.recipe import Recipe
-from myoedge.training import train
+from myoedge.training.trainer import train
 
 COLUMNS = {
     "Stray %": ("stray", 100, ".1f"),

@@ -13,8 +13,8 @@ from workload import RECIPE, reference_workload
 import myoedge
 from myoedge.board.build.elf import flash_contents
 from myoedge.board.catalogue.load import find_board
-from myoedge.hil.costs import excerpt
 from myoedge.hil.emulators.process import emulate
+from myoedge.hil.replay.costs import excerpt
 
 MODELS = {
     "Hudgins's features, LDA": {},

@@ -16,7 +16,7 @@ from suites import DATA, SUITES
 import myoedge
 from myoedge.core.files import write_file
 from myoedge.features.catalogue import SETS
-from myoedge.hil.costs import excerpt
+from myoedge.hil.replay.costs import excerpt
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "features.md"
 HEADER = """\

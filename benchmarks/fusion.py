@@ -10,12 +10,12 @@ from scipy.io import loadmat
 from myoedge.core.geometry import Geometry
 from myoedge.data.load import load
 from myoedge.data.recording import Dataset, Motion
-from myoedge.evaluation import evaluate
-from myoedge.hil.replay import replay
+from myoedge.evaluation.scoring import evaluate
+from myoedge.hil.replay.run import replay
 from myoedge.model import Model
 from myoedge.motion.options import MotionOptions
 from myoedge.motion.stage import plan_angles
-from myoedge.training import train
+from myoedge.training.trainer import train
 
 FOLDS = 3
 COUNTS = (8192.0, 65.5)

@@ -14,7 +14,7 @@ from workload import RECIPE, recordings
 
 import myoedge
 from myoedge.classifiers.cnn.backend import load_keras
-from myoedge.hil.costs import excerpt
+from myoedge.hil.replay.costs import excerpt
 from myoedge.windows import is_uniform
 
 WINDOW, STEP = 200, 50

@@ -17,7 +17,7 @@ from sklearn.ensemble import RandomForestClassifier
 from sklearn.linear_model import LogisticRegression
 from workload import reference_workload
 
-from myoedge.hil.bench import measure
+from myoedge.hil.emulators.bench import measure
 
 HERE = Path(__file__).with_name("peer_sources")
 BOARDS = {"emu-m0": [], "emu-m4": ["-mfpu=fpv4-sp-d16", "-mfloat-abi=hard"]}

@@ -16,16 +16,16 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from myoedge.board.pi.acquisition import batch_frames
-from myoedge.board.pi.command import Command
 from myoedge.board.pi.live import LiveRun, RunOptions
 from myoedge.board.pi.observer import Observer, Status
-from myoedge.board.pi.outputs import JsonLines
+from myoedge.board.pi.outputs.command import Command
+from myoedge.board.pi.outputs.group import JsonLines
+from myoedge.board.pi.sampling.acquisition import batch_frames
+from myoedge.board.pi.sampling.timing import Timing
 from myoedge.board.pi.simulated.choice import open_rig
 from myoedge.board.pi.simulated.pool import SimulatedPool
 from myoedge.board.pi.simulated.world import AdcFault
 from myoedge.board.pi.stop import Stop
-from myoedge.board.pi.timing import Timing
 from myoedge.board.rig.file import Rig, read_rig
 from myoedge.modelfile import load_model
 

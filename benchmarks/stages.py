@@ -4,7 +4,7 @@ from classifiers import row
 from workload import RECIPES, reference_workload
 
 import myoedge
-from myoedge.hil.costs import excerpt
+from myoedge.hil.replay.costs import excerpt
 
 GCC = "arm-none-eabi-gcc"
 CORTEX = [(board, compiler) for board in ("emu-m0", "emu-m4") for compiler in (GCC, "ziglang")]

@@ -27,6 +27,6 @@ class ControlFlags:
 
     def applied_to(self, model: "Model") -> "Model":
         """The model with these settings."""
-        from myoedge.adjustment import adjust
+        from myoedge.adaptation.adjustment import adjust
 
         return adjust(model, **vars(self))

@@ -10,7 +10,7 @@ import typer
 from myoedge.core.errors import InputError
 
 if TYPE_CHECKING:
-    from myoedge.hil.gate import Limits
+    from myoedge.hil.checks.gate import Limits
 
 
 _FEED = (
@@ -114,8 +114,8 @@ class GateFlags:
 
     def limits(self) -> "Limits":
         """The same as the harness takes them, with the baseline read."""
-        from myoedge.hil.baseline import read_baseline
-        from myoedge.hil.gate import Limits
+        from myoedge.hil.checks.baseline import read_baseline
+        from myoedge.hil.checks.gate import Limits
 
         sizes = _bytes("--max-flash", self.max_flash), _bytes("--max-ram", self.max_ram)
         baseline = read_baseline(self.baseline, self.tolerance) if self.baseline else None

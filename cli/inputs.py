@@ -18,8 +18,8 @@ def model_and_data(
     path: Path, data: Sequence[Path], reading: DataFlags, progress: Progress = silent
 ) -> "tuple[Model, Dataset]":
     """What the reader decided, and any heavy clamping, are printed as notes."""
+    from myoedge.evaluation.signal_report import clamping_notes
     from myoedge.modelfile import load_model
-    from myoedge.signal_report import clamping_notes
 
     model = load_model(path)
     dataset = model.load(data, reading.options(), progress=progress)

@@ -5,10 +5,10 @@ import sys
 from collections import deque
 from collections.abc import Callable
 
-from myoedge.board.pi.command import Command
 from myoedge.board.pi.live import LiveRun, RunOptions
 from myoedge.board.pi.observer import Status
-from myoedge.board.pi.outputs import JsonLines
+from myoedge.board.pi.outputs.command import Command
+from myoedge.board.pi.outputs.group import JsonLines
 from myoedge.board.pi.teaching.orders import Lessons
 from myoedge.board.rig.file import Rig
 from myoedge.cli.keys import terminal_keys

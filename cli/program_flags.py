@@ -86,7 +86,7 @@ class ProgramFlags:
             teach_pins=TeachPins(self.button_pin, self.led_pin) if self.button_pin or self.led_pin else None,
         )
         if loaded:
-            from myoedge.hil.pace import with_pace
+            from myoedge.hil.replay.pace import with_pace
 
             program = with_pace(program, loaded)
         print_notes(program.notes, "warning")

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 if TYPE_CHECKING:
-    from myoedge.hand.servos import Hand
+    from myoedge.controller.hand import Hand
     from myoedge.model import Model
 
 RigPath = Annotated[Path | None, Option("--rig", metavar="FILE.toml", help="What is wired to the Pi.")]

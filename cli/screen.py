@@ -7,13 +7,13 @@ import sys
 import time
 from collections.abc import Callable, Sequence
 
-from myoedge.board.pi.background import BackgroundWriter
-from myoedge.board.pi.command import Command
 from myoedge.board.pi.lesson_state import LessonState
 from myoedge.board.pi.observer import Observer, Status
+from myoedge.board.pi.outputs.command import Command
+from myoedge.board.pi.outputs.servos import HandStatus
+from myoedge.board.pi.sampling.timing import Timing
 from myoedge.board.pi.schedule import Cue
-from myoedge.board.pi.servo_output import HandStatus
-from myoedge.board.pi.timing import Timing
+from myoedge.board.pi.system.background import BackgroundWriter
 
 Lines = list[tuple[str, str]]
 """Text and its style."""

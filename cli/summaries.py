@@ -8,15 +8,15 @@ from myoedge.core.errors import counted
 
 if TYPE_CHECKING:
     from myoedge.control.measures import ControlScore
-    from myoedge.evaluation import Evaluation
+    from myoedge.evaluation.scoring import Evaluation
     from myoedge.model import Model
 
 Rows = list[tuple[str, object]]
 
 
 def model_rows(model: "Model") -> Rows:
+    from myoedge.adaptation.teachable import empty_slots
     from myoedge.firmware_gen.c.generate import footprint
-    from myoedge.teaching.teachable import empty_slots
     from myoedge.windows import feature_options
 
     front, geometry, size, report = model.front, model.geometry, footprint(model), model.report

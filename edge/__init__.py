@@ -10,31 +10,31 @@ from myoedge.core.lazy import resolve
 from myoedge.moved import Forwarder
 
 if TYPE_CHECKING:
-    from myoedge.adjustment import adjust
+    from myoedge.adaptation.adjustment import adjust
+    from myoedge.adaptation.calibration import calibrate
     from myoedge.board.rig.hand import plan_hand
-    from myoedge.calibration.calibrate import calibrate
+    from myoedge.controller.movement import move_hand
     from myoedge.core.errors import CheckError, InputError, MissingToolError, MyoedgeError
     from myoedge.data.arrays import from_arrays
     from myoedge.data.load import load
     from myoedge.data.recording import Dataset, Recording
     from myoedge.data.select import select
-    from myoedge.evaluation import evaluate
+    from myoedge.data.simulator import simulate
+    from myoedge.evaluation.prediction import predict
+    from myoedge.evaluation.scoring import evaluate
     from myoedge.firmware_gen.export import export
-    from myoedge.hand.movement import move_hand
-    from myoedge.hil.replay import replay
+    from myoedge.hil.replay.run import replay
+    from myoedge.hil.replay.table import ReplayTable, replay_all
     from myoedge.hil.search.fit import fit_to_board
     from myoedge.hil.studies import run_study
-    from myoedge.hil.table import ReplayTable, replay_all
-    from myoedge.hil.teach import teach
-    from myoedge.hil.transfer import pull_parameters, push_parameters
-    from myoedge.importing import import_network
+    from myoedge.hil.teaching.lesson import teach
+    from myoedge.hil.teaching.transfer import pull_parameters, push_parameters
+    from myoedge.importing.network import import_network
     from myoedge.model import Model
     from myoedge.modelfile import load_model, save_model
-    from myoedge.prediction import predict
     from myoedge.quality.inspection import inspect
     from myoedge.recipe import Recipe, read_recipe
-    from myoedge.simulator import simulate
-    from myoedge.training import train
+    from myoedge.training.trainer import train
 
 __all__ = [
     "CheckError",
@@ -71,31 +71,31 @@ __all__ = [
 ]  # fmt: skip
 
 _HOMES = {
-    "adjustment": ("adjust",),
+    "adaptation.adjustment": ("adjust",),
+    "adaptation.calibration": ("calibrate",),
     "board.rig.hand": ("plan_hand",),
-    "calibration.calibrate": ("calibrate",),
+    "controller.movement": ("move_hand",),
+    "core.errors": ("CheckError", "InputError", "MissingToolError", "MyoedgeError"),
     "data.arrays": ("from_arrays",),
     "data.load": ("load",),
     "data.recording": ("Dataset", "Recording"),
     "data.select": ("select",),
-    "core.errors": ("CheckError", "InputError", "MissingToolError", "MyoedgeError"),
-    "evaluation": ("evaluate",),
+    "data.simulator": ("simulate",),
+    "evaluation.prediction": ("predict",),
+    "evaluation.scoring": ("evaluate",),
     "firmware_gen.export": ("export",),
-    "hand.movement": ("move_hand",),
+    "hil.replay.run": ("replay",),
+    "hil.replay.table": ("ReplayTable", "replay_all"),
     "hil.search.fit": ("fit_to_board",),
-    "hil.replay": ("replay",),
-    "hil.teach": ("teach",),
     "hil.studies": ("run_study",),
-    "hil.table": ("ReplayTable", "replay_all"),
-    "hil.transfer": ("pull_parameters", "push_parameters"),
-    "importing": ("import_network",),
+    "hil.teaching.lesson": ("teach",),
+    "hil.teaching.transfer": ("pull_parameters", "push_parameters"),
+    "importing.network": ("import_network",),
     "model": ("Model",),
     "modelfile": ("load_model", "save_model"),
-    "prediction": ("predict",),
     "quality.inspection": ("inspect",),
     "recipe": ("Recipe", "read_recipe"),
-    "simulator": ("simulate",),
-    "training": ("train",),
+    "training.trainer": ("train",),
 }
 
 sys.meta_path.insert(0, Forwarder())

@@ -7,7 +7,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from myoedge.classifiers.base import Classifier, Inputs, Yardstick
+from myoedge.control.direct import Direct, DirectStream
 from myoedge.control.stage import Control, majority
+from myoedge.control.steady import ActionStream, Patterns, Steadying
 from myoedge.core.arrays import Int16s, Int32s, Int64s
 from myoedge.core.decision import Decisions, Legend
 from myoedge.core.errors import InputError, counted
@@ -17,16 +19,14 @@ from myoedge.core.progress import Progress, silent
 from myoedge.data.options import DataOptions
 from myoedge.data.recording import Dataset, Motion, Recording
 from myoedge.front import FrontEnd, FrontStream, window_squares
-from myoedge.hand.direct import Direct, DirectStream
-from myoedge.hand.health import Health
-from myoedge.hand.steady import ActionStream, Patterns, Steadying
+from myoedge.health.detector import Health
 from myoedge.learner.stage import Learner
 from myoedge.pipeline.scaling import Scaler
 from myoedge.pipeline.training_input import TrainingInput
 from myoedge.recipe import Recipe
 from myoedge.store.fingerprint import fingerprint
-from myoedge.training_report import TrainingReport
-from myoedge.training_statistics import TrainingStatistics
+from myoedge.trained.report import TrainingReport
+from myoedge.trained.statistics import TrainingStatistics
 
 __all__ = ["Decisions", "Model", "Stream", "TrainingReport"]
 
@@ -117,7 +117,7 @@ class Model:
     ) -> Dataset:
         """Read recordings as the training ones were read. Files that state no rate take the model's."""
         from myoedge.data.load import load_for
-        from myoedge.units import in_model_unit
+        from myoedge.trained.units import in_model_unit
 
         rate_hz = None if self.front.is_table else self.rate_hz
         dataset = load_for(

@@ -2,58 +2,54 @@
 
 import importlib
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from importlib.abc import Loader
 from importlib.machinery import ModuleSpec
 from types import ModuleType
+from typing import Any
 
 MOVED = {
-    "arrays": "core.arrays",
-    "board.pi.courier": "board.pi.background",
-    "board.pi.drivers.serial_frames": "board.rig.serial_frames",
-    "board.pi.drivers.serial_source": "board.rig.serial_source",
-    "board.pi.drivers.table": "board.rig.chips",
-    "board.pi.rig": "board.rig.file",
-    "board.pi.runtime": "cli.live",
-    "board.pi.simulated.crew": "board.pi.simulated.pool",
-    "board.pi.simulated.stand_in": "board.pi.simulated.choice",
-    "board.pi.stopping": "cli.signals",
-    "board.pi.view": "cli.screen",
-    "board.pi.workers.crew": "board.pi.workers.pool",
-    "calibration.baseline": "training_statistics",
+    "adjustment": "adaptation.adjustment",
+    "board.pi.acquisition": "board.pi.sampling.acquisition",
+    "board.pi.command": "board.pi.outputs.command",
+    "board.pi.servo_output": "board.pi.outputs.servos",
+    "board.pi.timing": "board.pi.sampling.timing",
+    "calibration": "adaptation",
+    "calibration.calibrate": "adaptation.calibration",
     "errors": "core.errors",
-    "features.setting": "features.scope",
-    "files": "core.files",
-    "firmware_gen.c.control": "firmware_gen.stages.control",
-    "firmware_gen.c.filter": "firmware_gen.stages.filter",
-    "firmware_gen.c.part": "firmware_gen.emit.part",
-    "firmware_gen.c.text": "firmware_gen.emit.text",
-    "firmware_gen.classifiers": "firmware_gen.stages.classifiers",
-    "firmware_gen.features.source": "firmware_gen.stages.features.builder",
-    "firmware_gen.features": "firmware_gen.stages.features",
-    "firmware_gen.motion": "firmware_gen.stages.motion",
+    "hand": "controller",
+    "hand.movement": "controller.movement",
+    "hand.servos": "controller.hand",
+    "hil.baseline": "hil.checks.baseline",
+    "hil.compare": "hil.results.compare",
+    "hil.cycles": "hil.results.cycles",
+    "hil.energy": "hil.results.energy",
     "hil.fit": "hil.search.fit",
-    "hil.lineup": "hil.targets",
-    "hil.rig": "hil.held_board",
-    "lazy": "core.lazy",
-    "pipeline.front": "front",
+    "hil.gate": "hil.checks.gate",
+    "hil.held_board": "hil.boards.held_board",
+    "hil.meter": "hil.results.meter",
+    "hil.onset": "hil.results.onset",
+    "hil.result": "hil.results.result",
+    "hil.rig": "hil.boards.held_board",
+    "hil.table": "hil.replay.table",
+    "hil.teach": "hil.teaching.lesson",
+    "hil.transfer": "hil.teaching.transfer",
     "pipeline.geometry": "core.geometry",
-    "progress": "core.progress",
-    "schema": "core.schema",
-    "study.baselines": "study.float_models",
+    "prediction": "evaluation.prediction",
+    "signal_report": "evaluation.signal_report",
+    "simulator": "data.simulator",
     "study.probe": "study.analysis",
-    "study.search": "hil.search.space",
-    "study.suiting": "study.suitability",
+    "training_report": "trained.report",
 }
-"""The released name and the present one, both after ``myoedge.``. A package takes its modules along."""
+"""The released name and the present one, both after ``myoedge.``.
+
+Only the homes of public names are here: of what the manual shows, and of the classes that those take or give.
+"""
 
 
-def present_name(name: str) -> str | None:
-    """Where a module is now, if it has moved."""
-    for old, new in MOVED.items():
-        if f"{name}.".startswith(f"myoedge.{old}."):
-            return f"myoedge.{new}{name.removeprefix(f'myoedge.{old}')}"
-    return None
+def names_from(module: str) -> Callable[[str], Any]:
+    """The ``__getattr__`` of a package that was released as one module. That module is loaded on first use."""
+    return lambda name: getattr(importlib.import_module(module), name)
 
 
 class Forwarder:
@@ -62,8 +58,8 @@ class Forwarder:
     def find_spec(
         self, name: str, path: Sequence[str] | None = None, target: ModuleType | None = None
     ) -> ModuleSpec | None:
-        present = present_name(name)
-        return ModuleSpec(name, _Alias(present)) if present else None
+        present = name.startswith("myoedge.") and MOVED.get(name.removeprefix("myoedge."))
+        return ModuleSpec(name, _Alias(f"myoedge.{present}")) if present else None
 
 
 class _Alias(Loader):

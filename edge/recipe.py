@@ -12,7 +12,7 @@ from myoedge.core.lazy import resolve
 from myoedge.core.schema import Setting, check_range, flat_keys, from_plain, load_toml, to_plain
 from myoedge.data.options import DataOptions, InputOptions
 from myoedge.features.options import FeatureOptions
-from myoedge.hand.health_options import HealthOptions
+from myoedge.health.options import HealthOptions
 from myoedge.learner.options import TeachingOptions
 from myoedge.motion.options import MotionOptions
 from myoedge.pipeline.options import FilterOptions, WindowOptions

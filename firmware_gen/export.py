@@ -4,11 +4,11 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from myoedge.arguments import ModelLike, as_model
+from myoedge.controller.hand import Hand, as_hand
 from myoedge.core.errors import InputError, unknown
 from myoedge.core.files import PathLike, as_path, write_files
 from myoedge.core.lazy import resolve
 from myoedge.firmware_gen.emit.text import checked_name
-from myoedge.hand.servos import Hand, as_hand
 from myoedge.model import Model
 
 _Files = Mapping[str, str | bytes]
@@ -45,7 +45,7 @@ def export(
 
 
 def _with_hand(write: Callable[..., _Files], format: str, model: Model, name: str, hand: Hand) -> _Files:
-    from myoedge.firmware_gen.hand.generate import generate_hand
+    from myoedge.firmware_gen.controller.hand import generate_hand
 
     if format == "micromlgen":
         raise InputError("a micromlgen header gives no action for --rig to follow.", "Use --format c.")

@@ -8,15 +8,15 @@ from myoedge.core.files import PathLike, csv_text, write_files
 from myoedge.core.progress import Progress, silent
 from myoedge.data.load import load
 from myoedge.data.recording import Dataset, Recording
-from myoedge.evaluation import Evaluation, evaluate
+from myoedge.data.simulator import simulate
+from myoedge.evaluation.scoring import Evaluation, evaluate
 from myoedge.firmware_gen.export import export
-from myoedge.hil.outputs import write_outputs
-from myoedge.hil.replay import replay
-from myoedge.hil.result import Result
+from myoedge.hil.replay.run import replay
+from myoedge.hil.report.files import write_outputs
+from myoedge.hil.results.result import Result
 from myoedge.model import Model
 from myoedge.modelfile import save_model
-from myoedge.simulator import simulate
-from myoedge.training import train
+from myoedge.training.trainer import train
 
 _TRAINING_REPETITIONS = 4
 _STREAMS = 2
@@ -58,7 +58,7 @@ def run_demo(folder: PathLike, board: str | None = None, progress: Progress = si
 
 
 def _follow_streams(model: Model, folder: Path, report: Path) -> tuple[Evaluation, Path]:
-    from myoedge.control_report.page import write_report  # It loads matplotlib.
+    from myoedge.evaluation.report.page import write_report  # It loads matplotlib.
 
     made = simulate(seed=1, repetitions=_STREAMS, continuous=True)
     write_files({folder / each.name: _as_csv(made, each, labelled=True) for each in made.recordings})

@@ -9,7 +9,7 @@ import pytest
 from myoedge.core.errors import MyoedgeError
 
 if TYPE_CHECKING:
-    from myoedge.hil.targets import Target
+    from myoedge.hil.boards.targets import Target
     from myoedge.hil.under_test import DeviceUnderTest
 
 
@@ -57,7 +57,7 @@ def pytest_generate_tests(metafunc: pytest.Metafunc) -> None:
     """Run each test that has the fixture once on each board."""
     if "myoedge_device" not in metafunc.fixturenames:
         return
-    from myoedge.hil.targets import find_targets
+    from myoedge.hil.boards.targets import find_targets
 
     try:
         targets = find_targets(metafunc.config.option.myoedge_board, metafunc.config.option.myoedge_port)
@@ -71,7 +71,7 @@ def pytest_generate_tests(metafunc: pytest.Metafunc) -> None:
 @pytest.fixture
 def myoedge_device(request: pytest.FixtureRequest) -> "Iterator[DeviceUnderTest]":
     """The board of --myoedge-board and --myoedge-port. No other job gets its port until the test ends."""
-    from myoedge.hil.held_board import hold
+    from myoedge.hil.boards.held_board import hold
     from myoedge.hil.under_test import DeviceUnderTest
 
     target: Target = request.param

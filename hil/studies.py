@@ -7,7 +7,7 @@ from myoedge.core.files import PathLike
 from myoedge.core.progress import Progress, silent
 from myoedge.data.load import Paths
 from myoedge.data.recording import Dataset
-from myoedge.hil.costs import board_meters
+from myoedge.hil.replay.costs import board_meters
 from myoedge.study import runner
 from myoedge.study.analysis import CostMeter
 from myoedge.study.recipe import Study

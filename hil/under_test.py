@@ -6,17 +6,17 @@ from typing import Any
 from myoedge.arguments import DataLike, ModelLike, as_model
 from myoedge.board.build.program import Program, build_program
 from myoedge.board.flash.upload import upload
+from myoedge.controller.hand import Hand
 from myoedge.core.files import PathLike
 from myoedge.core.tables import text_table
-from myoedge.hand.servos import Hand
-from myoedge.hil.application.image import load_firmware
-from myoedge.hil.baseline import TOLERANCE, read_baseline, write_baseline
-from myoedge.hil.gate import Limits
-from myoedge.hil.held_board import HeldBoard
-from myoedge.hil.junit import junit_properties
-from myoedge.hil.replay import replay
-from myoedge.hil.result import Result
-from myoedge.hil.summary import table_rows
+from myoedge.hil.boards.held_board import HeldBoard
+from myoedge.hil.checks.baseline import TOLERANCE, read_baseline, write_baseline
+from myoedge.hil.checks.gate import Limits
+from myoedge.hil.checks.junit import junit_properties
+from myoedge.hil.replay.application.image import load_firmware
+from myoedge.hil.replay.run import replay
+from myoedge.hil.results.result import Result
+from myoedge.hil.results.summary import table_rows
 
 
 @dataclass(frozen=True)

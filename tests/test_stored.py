@@ -11,9 +11,9 @@ from pathlib import Path
 import pytest
 
 import myoedge
+from myoedge.adaptation.teachable import with_parameters
 from myoedge.board.rig.file import read_rig
 from myoedge.classifiers.table import STORED
-from myoedge.teaching.teachable import with_parameters
 from support.native import assert_c_equals_reference
 
 FIRST = Path(__file__).with_name("stored") / "v1"

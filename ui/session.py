@@ -6,19 +6,19 @@ from collections.abc import Callable
 from pathlib import Path
 
 from myoedge.board.catalogue.load import all_boards
-from myoedge.board.pi.acquisition import Batch
-from myoedge.board.pi.command import Command
 from myoedge.board.pi.observer import Observer, Status
+from myoedge.board.pi.outputs.command import Command
+from myoedge.board.pi.sampling.acquisition import Batch
 from myoedge.core.errors import InputError
 from myoedge.modelfile import load_model
-from myoedge.ui.bench import Bench
 from myoedge.ui.folder import Folder
-from myoedge.ui.jobs import Jobs
+from myoedge.ui.jobs.runner import Jobs
+from myoedge.ui.jobs.training import ModelFacts, model_facts
+from myoedge.ui.live.bench import Bench
+from myoedge.ui.live.recording import Recorder, Take
+from myoedge.ui.live.source import Source
 from myoedge.ui.practice.base import Heard
 from myoedge.ui.practice.series import Series
-from myoedge.ui.recording import Recorder, Take
-from myoedge.ui.source import Source
-from myoedge.ui.training import ModelFacts, model_facts
 
 
 class Session(Observer):

@@ -6,13 +6,13 @@ from myoedge.board.build.image import MODEL_NAME, Image, Job
 from myoedge.board.build.limits import check_memory, with_cure
 from myoedge.board.build.table import BUILDERS
 from myoedge.board.catalogue.board import Board
+from myoedge.controller.hand import Hand, as_hand
 from myoedge.core.errors import InputError, unknown
 from myoedge.core.lazy import resolve
 from myoedge.firmware_gen.arduino import sketches
 from myoedge.firmware_gen.c.generate import footprint, generate_c
+from myoedge.firmware_gen.controller.hand import generate_hand
 from myoedge.firmware_gen.emit.text import pin_name
-from myoedge.firmware_gen.hand.generate import generate_hand
-from myoedge.hand.servos import Hand, as_hand
 from myoedge.model import Model
 
 Edit = Callable[[dict[str, str]], dict[str, str]]

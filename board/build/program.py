@@ -13,6 +13,7 @@ from myoedge.board.build.limits import with_cure
 from myoedge.board.catalogue.board import Board
 from myoedge.board.rig.adc_match import AdcMismatch, adc_mismatch
 from myoedge.board.rig.file import Adc
+from myoedge.controller.hand import Hand
 from myoedge.core.errors import InputError, unknown
 from myoedge.core.files import write_files
 from myoedge.firmware_gen.arduino.inputs import Mcp
@@ -24,7 +25,6 @@ from myoedge.firmware_gen.arduino.sketches import (
     uses_i2c,
 )
 from myoedge.firmware_gen.emit.text import pin_name
-from myoedge.hand.servos import Hand
 from myoedge.model import Model
 
 _INPUTS = ("--pins", "--adc", "--select-pin")
@@ -53,7 +53,7 @@ class Program:
     analog_pins: tuple[str, ...] = ()
     """Those that Live reads, where it names them and has no MCP."""
     load: float | None = None
-    """The share of the processor's time that it takes. ``myoedge.hil.pace.with_pace`` finds this and the next."""
+    """The share of the processor's time that it takes. The harness's ``with_pace`` finds this and the next."""
     too_slow: str | None = None
     """Why it cannot keep up with its samples, if it cannot."""
     notes: tuple[str, ...] = ()

@@ -9,12 +9,12 @@ from dataclasses import asdict, dataclass
 from typing import Literal
 
 from myoedge.board.build.host import host_compiler
-from myoedge.board.pi import machine
-from myoedge.board.pi.acquisition import Acquisition, batch_frames
 from myoedge.board.pi.drivers.buses import I2C_CURE, SPI_CURE
-from myoedge.board.pi.health import Inspector, Recent
-from myoedge.board.pi.servo_output import ServoOutput
-from myoedge.board.pi.timing import Timing
+from myoedge.board.pi.outputs.servos import ServoOutput
+from myoedge.board.pi.sampling.acquisition import Acquisition, batch_frames
+from myoedge.board.pi.sampling.advice import Inspector, Recent
+from myoedge.board.pi.sampling.timing import Timing
+from myoedge.board.pi.system import machine
 from myoedge.board.pi.workers.button import ButtonJob
 from myoedge.board.pi.workers.messages import Failed, Ready
 from myoedge.board.pi.workers.pool import WorkerPool

@@ -7,13 +7,13 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from myoedge.board.pi.capture import Capture
-from myoedge.board.pi.control import Controller, check_rig_matches
+from myoedge.board.pi.control.loop import Controller, check_rig_matches
+from myoedge.board.pi.control.playback import Player
 from myoedge.board.pi.engines.table import open_engine
-from myoedge.board.pi.observer import Observer, Status
-from myoedge.board.pi.outputs import ObserverOutput, OutputGroup
-from myoedge.board.pi.playback import Player
-from myoedge.board.pi.servo_output import ServoOutput, built_hand
+from myoedge.board.pi.observer import Observer, ObserverOutput, Status
+from myoedge.board.pi.outputs.group import OutputGroup
+from myoedge.board.pi.outputs.servos import ServoOutput, built_hand
+from myoedge.board.pi.sampling.capture import Capture
 from myoedge.board.pi.simulated.choice import default_rig, open_rig
 from myoedge.board.pi.stop import Stop
 from myoedge.board.pi.teaching.orders import Lessons
@@ -166,7 +166,7 @@ class LiveRun:
     def _run_recordings(
         self, stack: contextlib.ExitStack, dataset: Dataset, pool: WorkerPool | None, stop: Stop
     ) -> None:
-        from myoedge.evaluation import data_for  # A rig needs none of the readers that it brings.
+        from myoedge.matching import data_for  # A rig needs none of the readers that it brings.
 
         model, options, observer = self._model, self._options, self._observer
         dataset = data_for(model, dataset)

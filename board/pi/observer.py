@@ -3,12 +3,12 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from myoedge.board.pi.acquisition import Batch
-from myoedge.board.pi.command import Command
 from myoedge.board.pi.lesson_state import LessonState
+from myoedge.board.pi.outputs.command import Command
+from myoedge.board.pi.outputs.servos import HandStatus
+from myoedge.board.pi.sampling.acquisition import Batch
+from myoedge.board.pi.sampling.timing import Timing
 from myoedge.board.pi.schedule import Cue
-from myoedge.board.pi.servo_output import HandStatus
-from myoedge.board.pi.timing import Timing
 
 
 @dataclass(frozen=True)
@@ -55,3 +55,16 @@ class Observer:
 
     def on_status(self, status: Callable[[], Status]) -> None:
         """After each batch or silence. A status takes time to make, so call for it only when you will show it."""
+
+
+class ObserverOutput:
+    """Hands each command to an observer."""
+
+    def __init__(self, observer: Observer) -> None:
+        self._observer = observer
+
+    def send(self, command: Command) -> None:
+        self._observer.on_command(command)
+
+    def close(self) -> None:
+        pass

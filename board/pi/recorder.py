@@ -6,13 +6,13 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
-from myoedge.board.pi.acquisition import Acquisition, Batch, batch_frames
-from myoedge.board.pi.capture import Capture, Mark
-from myoedge.board.pi.health import Inspector, Recent
 from myoedge.board.pi.observer import Observer, Status
+from myoedge.board.pi.sampling.acquisition import Acquisition, Batch, batch_frames
+from myoedge.board.pi.sampling.advice import Inspector, Recent
+from myoedge.board.pi.sampling.capture import Capture, Mark
+from myoedge.board.pi.sampling.timing import Timing
 from myoedge.board.pi.schedule import Cue, Schedule
 from myoedge.board.pi.stop import Stop
-from myoedge.board.pi.timing import Timing
 from myoedge.board.pi.workers.messages import Failed
 from myoedge.board.pi.workers.pool import WorkerPool
 from myoedge.board.rig.file import Rig

@@ -67,6 +67,3 @@ CHIPS = {
         ("board", "port", "mac_address", "serial_number", "file", "master_board", "range_mv"), ("board",), inputs=32
     ),
 }  # fmt: skip
-
-
-Source = AdcDriver  # As released.

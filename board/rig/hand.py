@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from myoedge.arguments import ModelLike, as_model
 from myoedge.board.rig.file import Rig, read_rig
 from myoedge.board.rig.servos import Angles, Safety, Servos
+from myoedge.controller.hand import FINE, KEEP, MOST_REACH, PULSE_BITS, Hand, Joint, Pose, Wiring
 from myoedge.core.errors import InputError
 from myoedge.core.files import PathLike
 from myoedge.firmware_gen.emit.text import pin_name
-from myoedge.hand.servos import FINE, KEEP, MOST_REACH, PULSE_BITS, Hand, Joint, Pose, Wiring
 from myoedge.model import Model
 
 _PERIOD_MS = 20.0

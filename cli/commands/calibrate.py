@@ -28,7 +28,7 @@ def command(
     json: JsonFlag = False,
 ) -> None:
     """Re-align a model from a few seconds of signal, after the band is put on again."""
-    from myoedge.calibration.calibrate import calibrate
+    from myoedge.adaptation.calibration import calibrate
     from myoedge.data.overwrite import check_output
     from myoedge.modelfile import save_model
 

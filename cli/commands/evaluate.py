@@ -13,7 +13,7 @@ from myoedge.cli.inputs import model_and_data
 from myoedge.cli.summaries import evaluation_rows
 
 if TYPE_CHECKING:
-    from myoedge.evaluation import Evaluation
+    from myoedge.evaluation.scoring import Evaluation
 
 
 def command(
@@ -30,10 +30,10 @@ def command(
     json: JsonFlag = False,
 ) -> None:
     """Score a model's label on labelled recordings, and its action where they have transitions."""
+    from myoedge.adaptation.teachable import empty_slots
     from myoedge.data.overwrite import check_outputs
-    from myoedge.evaluation import evaluate
+    from myoedge.evaluation.scoring import evaluate
     from myoedge.modelfile import save_model
-    from myoedge.teaching.teachable import empty_slots
 
     check_outputs([output, report], data)
     check_outputs([report], [model])
@@ -42,7 +42,7 @@ def command(
         loaded = settings.applied_to(loaded)
         result = evaluate(loaded, dataset, progress=progress)
     if report:
-        from myoedge.control_report.page import write_report
+        from myoedge.evaluation.report.page import write_report
 
         write_report(loaded, dataset, result, report)
     if output:

@@ -40,7 +40,7 @@ def command(
     from myoedge.core.files import csv_text, write_file
     from myoedge.data.load import load
     from myoedge.data.overwrite import check_output
-    from myoedge.feature_table import feature_table
+    from myoedge.training.feature_table import feature_table
 
     recipe = front.read(reading.changes(), adc.changes())
     check_output(output, inputs=[*data, front.recipe])

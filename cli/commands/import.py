@@ -57,7 +57,7 @@ def command(
     from myoedge.data.overwrite import check_output
     from myoedge.firmware_gen.stages.classifiers.imported.schedule import describe_work
     from myoedge.firmware_gen.summary import model_json
-    from myoedge.importing import import_network, read_network
+    from myoedge.importing.network import import_network, read_network
     from myoedge.modelfile import save_model
 
     recipe = front.read(reading.changes(), adc.changes(), settings.changes())

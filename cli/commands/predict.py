@@ -23,7 +23,7 @@ def command(
     """Write a row for each decision: its label, scores, action and fault, and with --rig the servos' angles."""
     from myoedge.core.files import csv_text, write_file
     from myoedge.data.overwrite import check_output
-    from myoedge.prediction import predict, prediction_rows
+    from myoedge.evaluation.prediction import predict, prediction_rows
 
     check_output(output, inputs=[model, *data, *filter(None, [rig])])
     with progress_bars() as progress:

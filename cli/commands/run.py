@@ -64,7 +64,7 @@ def command(
         return
     if replay:
         from myoedge.cli.console import print_notes
-        from myoedge.signal_report import clamping_notes
+        from myoedge.evaluation.signal_report import clamping_notes
 
         dataset = loaded.load(replay, reading.options())
         print_notes(dataset.notes)
@@ -73,7 +73,7 @@ def command(
     if not unit:
         run(loaded, wiring, dataset, options)
         return
-    from myoedge.board.pi.control import check_rig_matches
+    from myoedge.board.pi.control.loop import check_rig_matches
     from myoedge.board.pi.service import unit_file
 
     if not rig or not wiring or replay or simulate or seconds or save:

@@ -47,7 +47,7 @@ def command(
 ) -> None:
     """Compare pipelines fairly, with each one's cost on a board. An interrupted study resumes."""
     from myoedge.data.overwrite import check_output
-    from myoedge.hil.costs import board_meters
+    from myoedge.hil.replay.costs import board_meters
     from myoedge.report.figure_files import figure_format
     from myoedge.study.plan import check_study
     from myoedge.study.reading import load_for_study

@@ -11,8 +11,8 @@ from myoedge.cli.flags import JsonFlag, ModelPath
 from myoedge.cli.inputs import model_and_data
 
 if TYPE_CHECKING:
-    from myoedge.hil.teach import Teaching
-    from myoedge.hil.transfer import Transfer
+    from myoedge.hil.teaching.lesson import Teaching
+    from myoedge.hil.teaching.transfer import Transfer
 
 
 def command(
@@ -49,8 +49,8 @@ def command(
     """Play a lesson through a device, check what it learns, and save that as a model."""
     from myoedge.core.errors import InputError
     from myoedge.data.overwrite import check_output
-    from myoedge.hil.teach import teach
-    from myoedge.hil.transfer import pull_parameters, push_parameters
+    from myoedge.hil.teaching.lesson import teach
+    from myoedge.hil.teaching.transfer import pull_parameters, push_parameters
     from myoedge.modelfile import save_model
 
     if bool(data) + pull + push != 1:

@@ -30,7 +30,7 @@ def command(
     from myoedge.hil.search.summary import fit_keys
     from myoedge.modelfile import save_model
     from myoedge.quality.warnings import serious_warnings
-    from myoedge.training import train
+    from myoedge.training.trainer import train
 
     recipe = front.read(reading.changes(), adc.changes(), settings.changes())
     check_output(output, inputs=[*data, front.recipe])

@@ -37,7 +37,7 @@ def command(
         require(module, "ui", "the page")
     from myoedge.cli.signals import stop_on_signals
     from myoedge.data.load import load
-    from myoedge.ui.server import PageOptions, serve
+    from myoedge.ui.server.serving import PageOptions, serve
 
     def announce(address: str) -> None:
         print(f"Open {address}\nFiles are kept in {Path.cwd()}. Ctrl-C ends it.", flush=True)

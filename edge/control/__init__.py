@@ -1,1 +1,1 @@
-"""From scores to a decision that a hand can act on: rejection, rest gate, vote and speed."""
+"""From scores to a label and an action, and the measures of control."""

@@ -11,9 +11,9 @@ import numpy as np
 
 from myoedge.classifiers.linear import Linear
 from myoedge.control.stage import FULL_SPEED
+from myoedge.control.steady import Patterns, centred
 from myoedge.core.arrays import Int8s, Int16s, Int32s, Int64s
-from myoedge.hand.health import LIMITS, NEVER, Health
-from myoedge.hand.steady import Patterns, centred
+from myoedge.health.detector import LIMITS, NEVER, Health
 from myoedge.learner.parameters import LEAST_AMPLITUDE, MEAN_SHIFT, Parameters
 
 NEVER_CHOSEN = -(2**30)

@@ -9,12 +9,12 @@ import numpy as np
 from myoedge.core.arrays import Floats, Int16s
 from myoedge.core.formats import FEATURE_ONE
 from myoedge.data.recording import Dataset
-from myoedge.evaluation import class_numbers
+from myoedge.matching import class_numbers
 from myoedge.model import Model
 from myoedge.study.cohort import Cohort
 from myoedge.study.store import Store
 from myoedge.study.trial import Learnt, Trial, log_chances
-from myoedge.training import window_inputs
+from myoedge.training.trainer import window_inputs
 from myoedge.windows import Windows
 
 FORESTS = ("forest", "bagged-trees")

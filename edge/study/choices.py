@@ -5,18 +5,18 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import log_softmax
 
-from myoedge.action_training import summed_squares
 from myoedge.control.stage import majority
 from myoedge.core.arrays import Bools, Floats, Int16s, Int64s
 from myoedge.core.errors import InputError
 from myoedge.core.lazy import resolve
 from myoedge.data.runs import runs
-from myoedge.evaluation import class_numbers
-from myoedge.fitting import window_inputs
+from myoedge.matching import class_numbers
 from myoedge.model import Model
 from myoedge.study.candidates import Candidate
 from myoedge.study.float_models.inputs import sequences, spectrograms, standardised
 from myoedge.study.float_models.table import FLOAT_MODELS
+from myoedge.training.action import summed_squares
+from myoedge.training.fitting import window_inputs
 from myoedge.windows import Windows
 
 

@@ -4,7 +4,6 @@ import functools
 
 import numpy as np
 
-from myoedge.action_training import HeldOutActions
 from myoedge.control.cues import changes_between
 from myoedge.control.measures import EARLY_S, LATE_S, ControlScore
 from myoedge.control.powers import class_powers
@@ -16,6 +15,7 @@ from myoedge.data.recording import Dataset
 from myoedge.front import FrontEnd
 from myoedge.model import Model
 from myoedge.study.cohort import Cohort
+from myoedge.training.action import HeldOutActions
 from myoedge.windows import Windows, extract_with_streams
 
 

@@ -8,7 +8,6 @@ import numpy as np
 from myoedge.control.measures import ControlScore
 from myoedge.core.arrays import Int16s, Int64s
 from myoedge.core.errors import InputError
-from myoedge.fitting import fit_model
 from myoedge.model import Model
 from myoedge.motion.options import Fusion, Rule
 from myoedge.motion.rules import plan_rule
@@ -23,6 +22,7 @@ from myoedge.study.metrics import areas_under_roc, confusion_of
 from myoedge.study.protocols import Split
 from myoedge.study.store import Store, features_key
 from myoedge.study.tuning import Value, tune, with_options
+from myoedge.training.fitting import fit_model
 from myoedge.windows import Windows
 
 _TRACE_WINDOWS = 3000

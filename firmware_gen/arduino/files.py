@@ -5,12 +5,12 @@ import json
 import zipfile
 from collections.abc import Mapping
 
+from myoedge.controller.hand import Hand
 from myoedge.firmware_gen.arduino import sketches
 from myoedge.firmware_gen.c.generate import generate_c
-from myoedge.firmware_gen.hand.generate import generate_hand
+from myoedge.firmware_gen.controller.hand import generate_hand
 from myoedge.firmware_gen.link.files import link_files
 from myoedge.firmware_gen.tap.files import tap_files
-from myoedge.hand.servos import Hand
 from myoedge.model import Model
 
 _VERSION = "1.0.0"

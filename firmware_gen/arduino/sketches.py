@@ -4,13 +4,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from myoedge.controller.hand import Hand
 from myoedge.core.decision import FAULTS
 from myoedge.core.errors import InputError
 from myoedge.firmware_gen.arduino.inputs import Mcp, checked_inputs
 from myoedge.firmware_gen.c.generate import footprint
 from myoedge.firmware_gen.emit import text
 from myoedge.firmware_gen.emit.templates import templates_of
-from myoedge.hand.servos import Hand
 from myoedge.model import Model
 from myoedge.motion.stage import MotionStage
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from myoedge.control.direct import Direct
 from myoedge.firmware_gen.emit.part import Context, Field, Part
 from myoedge.firmware_gen.emit.text import table
-from myoedge.hand.direct import Direct
 
 _CODE_BYTES = 300
 

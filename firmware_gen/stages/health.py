@@ -2,7 +2,7 @@
 
 from myoedge.firmware_gen.emit.part import Context, Field, Part
 from myoedge.firmware_gen.emit.text import define, table
-from myoedge.hand.health import FAR, LIMITS, PLAINLY, Health
+from myoedge.health.detector import FAR, LIMITS, PLAINLY, Health
 
 _CODE_BYTES, _RAW_CHECK_BYTES, _STACK_BYTES = 1850, 100, 60
 

@@ -4,9 +4,9 @@ import textwrap
 from collections.abc import Mapping
 from dataclasses import asdict
 
+from myoedge.control.steady import Patterns, Steadying
 from myoedge.firmware_gen.emit.part import Context, Field, Part
 from myoedge.firmware_gen.emit.text import define, table
-from myoedge.hand.steady import Patterns, Steadying
 
 _CODE_BYTES = 1400
 _OWN_WORDS = 7

@@ -7,12 +7,12 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from myoedge.control.wording import mostly_wrong
-from myoedge.hil.flat import table_cells, table_notes
-from myoedge.hil.meter import Cost
+from myoedge.hil.replay.table import ReplayTable
 from myoedge.hil.report.plots import cost_figure, excerpt, signal_figure
-from myoedge.hil.result import Result
-from myoedge.hil.summary import board_names, board_table, table_rows
-from myoedge.hil.table import ReplayTable
+from myoedge.hil.results.flat import table_cells, table_notes
+from myoedge.hil.results.meter import Cost
+from myoedge.hil.results.result import Result
+from myoedge.hil.results.summary import board_names, board_table, table_rows
 from myoedge.model import Model
 from myoedge.report.page import render_page
 from myoedge.report.plots import confusion_figure

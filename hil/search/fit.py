@@ -14,14 +14,14 @@ from myoedge.core.progress import Progress, silent
 from myoedge.core.schema import check_range
 from myoedge.data.recording import Dataset
 from myoedge.firmware_gen.c.generate import footprint
-from myoedge.hil.costs import emulated_board, excerpt
-from myoedge.hil.meter import Cost
-from myoedge.hil.replay import replay
+from myoedge.hil.replay.costs import emulated_board, excerpt
+from myoedge.hil.replay.run import replay
+from myoedge.hil.results.meter import Cost
 from myoedge.hil.search.space import MAX_DELAY_MS, RecipeScorer, Resource, SearchSpace
 from myoedge.model import Model, TrainingReport
 from myoedge.recipe import Recipe
 from myoedge.study.store import key_of
-from myoedge.training import train
+from myoedge.training.trainer import train
 from myoedge.windows import feature_options
 
 SPARE = 1.25

@@ -5,7 +5,6 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from myoedge.action_training import HeldOutActions
 from myoedge.classifiers.table import method
 from myoedge.core.errors import InputError
 from myoedge.data.recording import Dataset
@@ -15,7 +14,8 @@ from myoedge.pipeline.options import WindowOptions
 from myoedge.recipe import Recipe
 from myoedge.study.spaces import options_of
 from myoedge.study.trial import thinned
-from myoedge.training import check_classes, cross_validate, fit_model
+from myoedge.training.action import HeldOutActions
+from myoedge.training.trainer import check_classes, cross_validate, fit_model
 from myoedge.windows import Windows, extract_with_streams, plan_front
 
 Resource = Literal["flash", "RAM", "time", "delay"]

@@ -2,6 +2,7 @@ import importlib
 
 import pytest
 
+import myoedge
 from myoedge.moved import MOVED
 
 
@@ -10,8 +11,8 @@ def test_a_module_that_moved_is_the_same_under_both_names(old):
     assert importlib.import_module(f"myoedge.{old}") is importlib.import_module(f"myoedge.{MOVED[old]}")
 
 
-def test_a_package_takes_its_modules_along():
-    from myoedge.firmware_gen.classifiers.table import PARTS
-    from myoedge.firmware_gen.stages.classifiers import table
+def test_a_module_that_became_a_package_keeps_its_names():
+    from myoedge.evaluation import Evaluation, scoring
+    from myoedge.hil.replay import replay
 
-    assert PARTS is table.PARTS
+    assert (Evaluation, replay) == (scoring.Evaluation, myoedge.replay)

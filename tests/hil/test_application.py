@@ -12,11 +12,11 @@ import myoedge
 from myoedge.board.build.program import build_program
 from myoedge.board.catalogue.load import find_board
 from myoedge.core.errors import InputError
-from myoedge.hil.application.image import load_firmware
+from myoedge.hil.boards.held_board import hold
+from myoedge.hil.checks.gate import Limits
 from myoedge.hil.emulators.process import emulate, emulator_command
-from myoedge.hil.gate import Limits
-from myoedge.hil.held_board import hold
-from myoedge.hil.replay import replay
+from myoedge.hil.replay.application.image import load_firmware
+from myoedge.hil.replay.run import replay
 from myoedge.hil.under_test import DeviceUnderTest
 from myoedge.modelfile import save_model
 from support import needs, uno

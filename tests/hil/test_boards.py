@@ -8,7 +8,7 @@ import pytest
 
 import myoedge
 from myoedge.board.catalogue.load import find_board
-from myoedge.hil.costs import excerpt
+from myoedge.hil.replay.costs import excerpt
 from support import needs, uno
 from support.native import run
 

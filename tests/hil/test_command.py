@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 import pytest
 
 from myoedge.core.errors import InputError
-from myoedge.hil.targets import find_targets
+from myoedge.hil.boards.targets import find_targets
 
 
 @pytest.fixture

@@ -4,8 +4,8 @@ import pytest
 
 import myoedge
 from myoedge.core.errors import InputError
-from myoedge.hil.gate import Limits
-from myoedge.hil.outputs import write_outputs
+from myoedge.hil.checks.gate import Limits
+from myoedge.hil.report.files import write_outputs
 from myoedge.study.recipe import read_study
 from support import needs
 from support.models import small_dataset, small_model

@@ -7,7 +7,7 @@ import pytest
 
 from myoedge.board.link import channel
 from myoedge.board.link.framing import Decoder, encode
-from myoedge.hil.replay import replay
+from myoedge.hil.replay.run import replay
 from support.link import LARGE, SMALL, WRONG_WEIGHT, FaultyWire, Firmware, rig_on, shared_model, short_dataset
 from support.models import small_model
 

@@ -10,11 +10,11 @@ import pytest
 
 from myoedge.control.measures import ControlScore
 from myoedge.core.errors import InputError
-from myoedge.hil.baseline import read_baseline
-from myoedge.hil.gate import Limits, judge
-from myoedge.hil.junit import junit_xml
-from myoedge.hil.meter import Cost
-from myoedge.hil.summary import json_keys
+from myoedge.hil.checks.baseline import read_baseline
+from myoedge.hil.checks.gate import Limits, judge
+from myoedge.hil.checks.junit import junit_xml
+from myoedge.hil.results.meter import Cost
+from myoedge.hil.results.summary import json_keys
 from support.link import WRONG_WEIGHT, short_dataset, wired_replay
 
 

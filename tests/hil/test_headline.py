@@ -4,7 +4,7 @@ import functools
 
 import pytest
 
-from myoedge.hil.costs import excerpt
+from myoedge.hil.replay.costs import excerpt
 from support import needs
 from support.classifiers import replayed
 from support.reference import workload

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 from myoedge.board.catalogue.load import find_board
-from myoedge.hil.figures import missed_deadlines
-from myoedge.hil.meter import Cost, Meter
-from myoedge.hil.onset import from_cues, onset_frames, summarise_onsets
-from myoedge.hil.replay import replay
+from myoedge.hil.replay.figures import missed_deadlines
+from myoedge.hil.replay.run import replay
+from myoedge.hil.results.meter import Cost, Meter
+from myoedge.hil.results.onset import from_cues, onset_frames, summarise_onsets
 from support.link import shared_model, short_dataset, wired_replay
 from support.models import small_dataset
 

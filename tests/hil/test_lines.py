@@ -3,7 +3,7 @@
 from hypothesis import given
 from hypothesis import strategies as st
 
-from myoedge.hil.application.lines import read_lines
+from myoedge.hil.replay.application.lines import read_lines
 
 CLASSES = ("fist", "fist 2", "a.*", "握る", "#1")
 

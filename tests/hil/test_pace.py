@@ -7,7 +7,7 @@ import pytest
 import myoedge
 from myoedge.board.build.program import Program
 from myoedge.board.catalogue.load import find_board
-from myoedge.hil.pace import with_pace
+from myoedge.hil.replay.pace import with_pace
 from support import needs, uno
 from support.link import short_dataset
 from support.models import small_model

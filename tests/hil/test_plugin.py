@@ -13,8 +13,8 @@ import typer
 from myoedge.board.link.lock import lock_port
 from myoedge.cli.main import COMMANDS, application
 from myoedge.core.files import cache_folder
-from myoedge.hil.baseline import read_baseline
-from myoedge.hil.held_board import hold
+from myoedge.hil.boards.held_board import hold
+from myoedge.hil.checks.baseline import read_baseline
 from myoedge.hil.under_test import DeviceUnderTest
 from support.needs import ROOT
 

@@ -20,8 +20,8 @@ from myoedge.board.flash.steps import Step
 from myoedge.board.link.errors import LinkError
 from myoedge.board.link.lock import lock_port
 from myoedge.core.errors import InputError
-from myoedge.hil.held_board import hold
-from myoedge.hil.replay import replay
+from myoedge.hil.boards.held_board import hold
+from myoedge.hil.replay.run import replay
 from myoedge.hil.under_test import DeviceUnderTest
 from support.link import CHATTER, Firmware, shared_model, short_dataset
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import myoedge
-from myoedge.hil.replay import replay
+from myoedge.hil.replay.run import replay
 from support.link import WRONG_WEIGHT, flip_bit, shared_model, short_dataset, wired_replay
 from support.models import relabelled, small_dataset, small_model
 from support.motion import posed

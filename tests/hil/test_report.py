@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from myoedge.hil.gate import Limits
-from myoedge.hil.outputs import write_outputs
+from myoedge.hil.checks.gate import Limits
+from myoedge.hil.report.files import write_outputs
 from myoedge.hil.report.page import report_html
 from myoedge.hil.report.plots import excerpt
 from support.browser import open_page

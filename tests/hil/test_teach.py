@@ -7,8 +7,8 @@ import pytest
 
 import myoedge
 from myoedge.board.link.errors import LinkError
-from myoedge.hil.costs import excerpt
-from myoedge.hil.taught import TAUGHT
+from myoedge.hil.boards.taught import TAUGHT
+from myoedge.hil.replay.costs import excerpt
 from support import needs
 from support.link import SMALL, FaultyWire, Firmware, rig_on, short_dataset
 from support.models import small_model, turned

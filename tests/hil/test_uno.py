@@ -12,8 +12,8 @@ from myoedge.classifiers.cnn.options import LayerOptions
 from myoedge.classifiers.table import METHODS
 from myoedge.core.errors import InputError
 from myoedge.firmware_gen.c.generate import kernel_files
-from myoedge.hil.costs import excerpt
-from myoedge.hil.replay import replay
+from myoedge.hil.replay.costs import excerpt
+from myoedge.hil.replay.run import replay
 from support import uno
 from support.link import shared_model, short_dataset
 from support.models import small_dataset, small_model

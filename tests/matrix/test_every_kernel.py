@@ -15,7 +15,7 @@ from myoedge.board.build.tools import run_tool, zig_compiler
 from myoedge.board.catalogue.load import find_board
 from myoedge.classifiers.cnn.options import LayerOptions
 from myoedge.features.catalogue import FEATURES
-from myoedge.hil.costs import excerpt
+from myoedge.hil.replay.costs import excerpt
 from support import needs, uno
 from support.envelopes import holds
 from support.hands import GRIPPER, hand_of

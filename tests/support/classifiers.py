@@ -8,8 +8,8 @@ import pytest
 from myoedge.classifiers.base import Inputs
 from myoedge.core.formats import FEATURE_ONE
 from myoedge.data.arrays import from_arrays
-from myoedge.hil.replay import replay
-from myoedge.training import train
+from myoedge.hil.replay.run import replay
+from myoedge.training.trainer import train
 
 SMALL = {
     "logistic": {"name": "logistic"},

@@ -15,9 +15,9 @@ from myoedge.board.catalogue.board import Board
 from myoedge.board.link.channel import Channel
 from myoedge.board.link.device import Device
 from myoedge.firmware_gen.c.generate import generate_c
-from myoedge.hil.held_board import Connection, HeldBoard
-from myoedge.hil.replay import replay
-from myoedge.hil.taught import held_model
+from myoedge.hil.boards.held_board import Connection, HeldBoard
+from myoedge.hil.boards.taught import held_model
+from myoedge.hil.replay.run import replay
 from support.models import small_dataset, small_model
 from support.needs import tool
 

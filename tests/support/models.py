@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 from hypothesis import strategies as st
 
-from myoedge.simulator import simulate
-from myoedge.training import train
+from myoedge.data.simulator import simulate
+from myoedge.training.trainer import train
 
 
 @functools.cache

@@ -11,10 +11,10 @@ import textwrap
 import numpy as np
 import pytest
 
-from myoedge.board.pi.control import Controller
+from myoedge.board.pi.control.loop import Controller
 from myoedge.board.pi.engines.native import NativeEngine
 from myoedge.board.pi.observer import Observer
-from myoedge.board.pi.outputs import OutputGroup
+from myoedge.board.pi.outputs.group import OutputGroup
 from myoedge.board.pi.simulated.pool import SimulatedPool
 from myoedge.board.pi.simulated.wearer import Signal, lying_still
 from myoedge.board.pi.stop import Stop

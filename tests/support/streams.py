@@ -6,7 +6,7 @@ import numpy as np
 
 from myoedge.core.files import csv_text
 from myoedge.data.select import select
-from myoedge.simulator import simulate
+from myoedge.data.simulator import simulate
 from support.models import small_model
 
 RATE_HZ = 250

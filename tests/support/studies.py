@@ -5,7 +5,7 @@ import tomllib
 from dataclasses import replace
 
 from myoedge.core.schema import from_plain
-from myoedge.simulator import simulate
+from myoedge.data.simulator import simulate
 from myoedge.study.recipe import Study
 from myoedge.study.runner import run_study
 

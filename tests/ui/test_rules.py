@@ -6,20 +6,20 @@ import numpy as np
 import pytest
 
 import myoedge
-from myoedge.board.pi.acquisition import Batch
-from myoedge.board.pi.capture import Capture
+from myoedge.board.pi.sampling.acquisition import Batch
+from myoedge.board.pi.sampling.capture import Capture
 from myoedge.board.pi.schedule import Schedule
 from myoedge.board.rig.file import Adc, Outputs, Rig, read_rig
 from myoedge.core.errors import InputError
-from myoedge.ui.access import Access
-from myoedge.ui.arming import Arming
-from myoedge.ui.electrodes import ElectrodeWatch
-from myoedge.ui.feed import Tail
 from myoedge.ui.folder import Folder, OutsideError
-from myoedge.ui.poses import USUAL_POSES, with_hand
-from myoedge.ui.repetitions import Review, replace_turn
-from myoedge.ui.server import PageOptions, open_session
-from myoedge.ui.training import confusion_advice
+from myoedge.ui.jobs.training import confusion_advice
+from myoedge.ui.live.arming import Arming
+from myoedge.ui.live.electrodes import ElectrodeWatch
+from myoedge.ui.live.feed import Tail
+from myoedge.ui.live.poses import USUAL_POSES, with_hand
+from myoedge.ui.live.repetitions import Review, replace_turn
+from myoedge.ui.server.access import Access
+from myoedge.ui.server.serving import PageOptions, open_session
 from myoedge.ui.wording import command_line
 
 ADC = Adc("mcp3208", 2, 1000)

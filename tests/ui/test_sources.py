@@ -6,8 +6,8 @@ import json
 import pytest
 
 import myoedge
-from myoedge.ui.server import PageOptions, open_session
-from myoedge.ui.updates import Updates
+from myoedge.ui.server.serving import PageOptions, open_session
+from myoedge.ui.server.updates import Updates
 from support.page import eventually
 
 

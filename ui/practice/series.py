@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
-from myoedge.board.pi.background import BackgroundWriter
+from myoedge.board.pi.system.background import BackgroundWriter
 from myoedge.core.files import csv_text, write_file
 from myoedge.ui.practice.base import Cell, Figures, Heard, Trial
 

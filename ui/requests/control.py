@@ -3,15 +3,15 @@
 from dataclasses import dataclass, replace
 from pathlib import PurePath
 
+from myoedge.adaptation.teachable import learner_of
 from myoedge.board.pi.schedule import Schedule
 from myoedge.board.rig.servos import Angles
 from myoedge.core.errors import InputError, MyoedgeError, unknown
 from myoedge.modelfile import save_model
-from myoedge.teaching.teachable import learner_of
 from myoedge.ui.folder import LESSONS
+from myoedge.ui.jobs.training import Teaching
 from myoedge.ui.requests.record import new_take
 from myoedge.ui.session import Session
-from myoedge.ui.training import Teaching
 from myoedge.ui.wording import Problem
 
 _LESSON_HOLD_S, _LESSON_PAUSE_S = 3.0, 2.0

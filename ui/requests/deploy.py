@@ -5,8 +5,8 @@ from pathlib import PurePath
 from typing import Literal
 
 from myoedge.core.errors import InputError
-from myoedge.ui.deploying import Exporting, Flashing, Replaying
 from myoedge.ui.folder import EXPORTS, REPORTS
+from myoedge.ui.jobs.deploying import Exporting, Flashing, Replaying
 from myoedge.ui.requests.train import known_board
 from myoedge.ui.session import Session
 

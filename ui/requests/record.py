@@ -7,8 +7,8 @@ from myoedge.board.pi.recorder import recording_path
 from myoedge.board.pi.schedule import GESTURES, Schedule
 from myoedge.core.errors import InputError
 from myoedge.ui.folder import RECORDINGS
-from myoedge.ui.recording import Take
-from myoedge.ui.repetitions import Review
+from myoedge.ui.live.recording import Take
+from myoedge.ui.live.repetitions import Review
 from myoedge.ui.session import Session
 from myoedge.ui.wording import command_line
 

@@ -6,9 +6,9 @@ from typing import Literal
 from myoedge.core.errors import InputError, unknown
 from myoedge.core.schema import check_range
 from myoedge.data.load import load
-from myoedge.ui.arm import PLAY
+from myoedge.ui.live.arm import PLAY
+from myoedge.ui.live.source import open_source
 from myoedge.ui.session import Session
-from myoedge.ui.source import open_source
 
 
 @dataclass(frozen=True)

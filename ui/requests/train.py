@@ -3,8 +3,8 @@
 from dataclasses import dataclass, replace
 
 from myoedge.core.errors import InputError, unknown
+from myoedge.ui.jobs.training import Training
 from myoedge.ui.session import Session
-from myoedge.ui.training import Training
 
 
 def known_board(session: Session, name: str) -> str:

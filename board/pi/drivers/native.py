@@ -49,7 +49,7 @@ class NativeDriver(Protocol):
 
 def build_stream() -> Path | None:
     """The shared library, or ``None`` where it cannot be built. The runtime asks, so the worker stays small."""
-    from myoedge.board.pi.library import shared_library
+    from myoedge.board.pi.system.library import shared_library
 
     sources = {_SOURCE.name: _SOURCE.read_text("utf-8")}
     try:

@@ -4,8 +4,8 @@ import time
 from collections.abc import Sequence
 
 from myoedge.board.pi.drivers.buses import I2cDevice
+from myoedge.controller.hand import Wiring
 from myoedge.core.errors import CheckError
-from myoedge.hand.servos import Wiring
 
 _MODE1, _LED0, _PRESCALE = 0x00, 0x06, 0xFE
 _AUTO_INCREMENT, _SLEEP = 0x20, 0x10

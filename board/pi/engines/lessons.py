@@ -10,7 +10,7 @@ from myoedge.learner.parameters import Parameters, read_block
 from myoedge.learner.stage import Learner
 
 if TYPE_CHECKING:
-    from myoedge.teaching.stream import TeachableStream
+    from myoedge.adaptation.stream import TeachableStream
 
 
 class EngineLesson(Protocol):

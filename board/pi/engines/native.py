@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from myoedge.board.pi.engines.base import Decided
-from myoedge.board.pi.library import generator_digest, shared_library
-from myoedge.board.pi.subprocess_call import call_in_subprocess
+from myoedge.board.pi.system.library import generator_digest, shared_library
+from myoedge.board.pi.system.subprocess_call import call_in_subprocess
 from myoedge.core.arrays import Int16s, Numbers
 from myoedge.core.decision import struct_type
 from myoedge.core.errors import CheckError

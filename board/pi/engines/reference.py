@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from myoedge.adaptation.stream import TeachableStream
 from myoedge.board.pi.engines.base import Decided
 from myoedge.board.pi.engines.lessons import ReferenceLesson
 from myoedge.core.arrays import Int16s
 from myoedge.data.recording import Motion
 from myoedge.model import Model, Stream
-from myoedge.teaching.stream import TeachableStream
 
 
 class ReferenceEngine:

@@ -2,8 +2,8 @@
 
 import contextlib
 
-from myoedge.board.pi.acquisition import Log
 from myoedge.board.pi.engines.base import Engine
+from myoedge.board.pi.sampling.acquisition import Log
 from myoedge.core.errors import MyoedgeError, unknown
 from myoedge.core.lazy import resolve
 from myoedge.model import Model

@@ -5,13 +5,13 @@ from pathlib import Path
 import numpy as np
 
 from myoedge.board.build.cache import cached_build
-from myoedge.board.pi.acquisition import Log
-from myoedge.board.pi.library import generator_digest
+from myoedge.board.pi.sampling.acquisition import Log
 from myoedge.board.pi.schedule import Schedule
 from myoedge.board.pi.simulated import wearer
 from myoedge.board.pi.simulated.pool import SimulatedPool
 from myoedge.board.pi.simulated.wearer import Signal, Wearer, arm_counts, lying_still, simulated_arm
-from myoedge.board.pi.subprocess_call import call_in_subprocess
+from myoedge.board.pi.system.library import generator_digest
+from myoedge.board.pi.system.subprocess_call import call_in_subprocess
 from myoedge.board.pi.workers.pool import WorkerPool
 from myoedge.board.rig.file import Adc, Imu, Rig
 from myoedge.core.errors import InputError
@@ -84,6 +84,3 @@ def _signal(adc: Adc, dataset: Dataset | None, schedule: Schedule | None, log: L
         return Wearer(dataset, adc, log).straight_through() if dataset else _kept_arm(adc)
     length = min(schedule.hold_s, 10), min(schedule.repetitions, 10)
     return Wearer(dataset or simulated_arm(adc, *length, schedule.gestures), adc, log).following(schedule)
-
-
-rig_and_crew = open_rig  # As released.

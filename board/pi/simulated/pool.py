@@ -12,9 +12,9 @@ from pathlib import Path
 
 import numpy as np
 
-from myoedge.board.pi.library import shared_library
 from myoedge.board.pi.simulated.wearer import Signal
 from myoedge.board.pi.simulated.world import INPUTS, AdcChip, World, world_header
+from myoedge.board.pi.system.library import shared_library
 from myoedge.board.pi.workers.pool import Worker, WorkerPool
 from myoedge.board.rig.file import Rig
 from myoedge.core.errors import InputError, MissingToolError
@@ -156,6 +156,3 @@ def _analogue(rig: Rig, signal: Signal) -> bytes:
         if adc.kind.gains:
             frames[:] = np.rint((frames * adc.volts_per_count + _ELECTRODE_OFFSET_V).clip(-2, 2) * 1e9)
     return frames.tobytes()
-
-
-SimulatedCrew = SimulatedPool  # As released.

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from myoedge.board.pi.acquisition import Log
+from myoedge.board.pi.sampling.acquisition import Log
 from myoedge.board.pi.schedule import Schedule
 from myoedge.board.pi.simulated.world import IMU_VALUES
 from myoedge.board.rig.file import Adc
@@ -42,7 +42,7 @@ def lying_still(samples: int = 1000) -> Floats:
 
 def simulated_arm(adc: Adc, seconds: float = 2.0, repetitions: int = 2, names: Sequence[str] = ()) -> Dataset:
     """The simulator's gestures on this ADC, rest first. Each of ``names`` that it lacks takes an unused one's place."""
-    from myoedge.simulator import simulate
+    from myoedge.data.simulator import simulate
 
     made = simulate(0, len(adc.inputs), adc.rate_hz, repetitions, seconds)
     spare = [name for name in names if name not in made.classes]

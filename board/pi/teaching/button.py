@@ -1,7 +1,7 @@
 """The runtime's side of the teach button. Control carries on whatever becomes of it."""
 
-from myoedge.board.pi.acquisition import Log
 from myoedge.board.pi.lesson_state import Phase
+from myoedge.board.pi.sampling.acquisition import Log
 from myoedge.board.pi.workers.button import ButtonJob, Pressed, Show
 from myoedge.board.pi.workers.messages import Failed
 from myoedge.board.pi.workers.pool import Worker, WorkerEndedError, WorkerPool

@@ -3,8 +3,8 @@
 from collections import deque
 from pathlib import Path
 
-from myoedge.board.pi.acquisition import Log
-from myoedge.board.pi.background import BackgroundWriter
+from myoedge.board.pi.sampling.acquisition import Log
+from myoedge.board.pi.system.background import BackgroundWriter
 from myoedge.core.errors import InputError
 from myoedge.core.files import check_not_folder, write_file
 from myoedge.learner.parameters import Parameters, read_block
@@ -40,7 +40,9 @@ class KeptLessons:
 
     def applied_to(self, model: Model) -> Model:
         """An ordinary model that decides as the run does."""
-        from myoedge.teaching.teachable import with_parameters  # The generated C needs none of its planning.
+        from myoedge.adaptation.teachable import (
+            with_parameters,  # The generated C needs none of its planning.
+        )
 
         return with_parameters(model, self.present) if self.is_taught else model
 

@@ -183,6 +183,3 @@ class Channel:
             pass
         except ConnectionError:
             self.closed, self._unsent = True, b""
-
-
-Go, Trouble = Start, Failed  # As released.

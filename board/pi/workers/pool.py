@@ -121,6 +121,3 @@ class WorkerPool:
 
     def _spawn(self, name: str, descriptors: Sequence[int]) -> Worker:
         return Worker(name, {}, descriptors)
-
-
-Crew = WorkerPool  # As released.

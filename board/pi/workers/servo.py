@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from myoedge.board.pi.drivers.pca9685 import Pca9685
-from myoedge.board.pi.hand import open_hand
 from myoedge.board.pi.workers import watchdog
+from myoedge.board.pi.workers.hand import open_hand
 from myoedge.board.pi.workers.messages import Channel, Failed, Job, Ready
+from myoedge.controller.hand import Hand
 from myoedge.core.errors import MyoedgeError
-from myoedge.hand.servos import Hand
 
 _TIMEOUT_NS = 140_000_000
 _CHECK_NS = 500_000_000

@@ -13,8 +13,8 @@ from myoedge.board.link.errors import LinkError
 from myoedge.board.link.tap import Tap, parse_tap_hello, parse_tap_reply, tap_steps
 from myoedge.board.link.wire import open_wire
 from myoedge.core.geometry import Geometry
-from myoedge.hil.application.image import load_firmware
 from myoedge.hil.emulators.process import emulate, emulator_command
+from myoedge.hil.replay.application.image import load_firmware
 from support.link import CHATTER, shared_model, short_dataset
 from support.needs import ROOT
 

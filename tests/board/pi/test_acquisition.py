@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.signal import lfilter
 
-from myoedge.board.pi.acquisition import Acquisition, batch_frames
+from myoedge.board.pi.sampling.acquisition import Acquisition, batch_frames
 from myoedge.board.pi.simulated.wearer import Signal
 from myoedge.board.pi.simulated.world import Access, AdcChip, AdcFault
 from myoedge.board.pi.workers.imu import ImuJob
@@ -72,7 +72,7 @@ def test_with_no_compiler_python_samples_just_as_the_c_does(chip, monkeypatch):
         )
 
     in_c, *expected = run()
-    monkeypatch.setattr("myoedge.board.pi.acquisition.build_stream", lambda: None)
+    monkeypatch.setattr("myoedge.board.pi.sampling.acquisition.build_stream", lambda: None)
     assert (in_c, expected[0].gaps) == (True, 2)
     assert run() == (False, *expected)
 

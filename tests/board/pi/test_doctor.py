@@ -88,7 +88,7 @@ def test_spi_is_judged_at_nine_clocks_a_byte_and_an_idle_core(tmp_path, monkeypa
     (tmp_path / "vcgencmd").chmod(0o755)
     (tmp_path / "compatible").write_text(f"raspberrypi,model-b\0brcm,{chip}\0")
     monkeypatch.setenv("PATH", str(tmp_path), prepend=":")
-    monkeypatch.setattr("myoedge.board.pi.machine.COMPATIBLE", tmp_path / "compatible")
+    monkeypatch.setattr("myoedge.board.pi.system.machine.COMPATIBLE", tmp_path / "compatible")
     rig = Rig(adc(channels=8, rate_hz=2000))
     with chips(rig, noise(9, 8, 4095, 2000)) as pool:
         pool.world.spi_access = Access.DISABLED

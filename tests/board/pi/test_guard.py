@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import myoedge
-from myoedge.board.pi.acquisition import Batch
-from myoedge.board.pi.guard import Guard
+from myoedge.board.pi.control.guard import Guard
+from myoedge.board.pi.sampling.acquisition import Batch
 from myoedge.board.rig.file import Rig
 from myoedge.data.load import load
 from myoedge.modelfile import load_model

@@ -67,7 +67,7 @@ def test_a_run_on_a_thread_is_armed_disarmed_given_a_new_model_and_stopped(capfd
 
 def test_a_replay_takes_a_new_model_where_it_has_got_to(monkeypatch):
     monkeypatch.setattr(signal, "signal", None)
-    monkeypatch.setattr("myoedge.board.pi.playback._HURRIED_STEPS", 4)
+    monkeypatch.setattr("myoedge.board.pi.control.playback._HURRIED_STEPS", 4)
     script, dataset = Script(), small_dataset()
     run = LiveRun(hand_model(), None, dataset, RunOptions(seconds=1), script)
     script.steps = iter([lambda: run.use_model(renamed()) or True, lambda: False])

@@ -12,13 +12,13 @@ from unittest.mock import Mock
 
 import pytest
 
-from myoedge.board.pi.background import BackgroundWriter
-from myoedge.board.pi.capture import Capture
 from myoedge.board.pi.engines.table import open_engine
+from myoedge.board.pi.sampling.capture import Capture
+from myoedge.board.pi.system.background import BackgroundWriter
 from myoedge.board.rig.file import Imu, Rig
 from myoedge.data.load import load
+from myoedge.evaluation.prediction import predict
 from myoedge.modelfile import save_model
-from myoedge.prediction import predict
 from support import needs
 from support.models import small_dataset, small_model
 from support.motion import posed

@@ -4,8 +4,8 @@ import time
 
 import pytest
 
-from myoedge.board.pi.command import Command
-from myoedge.board.pi.outputs import OutputGroup
+from myoedge.board.pi.outputs.command import Command
+from myoedge.board.pi.outputs.group import OutputGroup
 from myoedge.board.pi.workers.pool import WorkerPool
 from myoedge.board.rig.file import Outputs, Rig
 from support.pi import hand_model
@@ -43,7 +43,7 @@ def wired(monkeypatch):
     monkeypatch.setattr(time, "sleep", board.sleep)
     monkeypatch.setattr(time, "monotonic", lambda: board.now)
     monkeypatch.setattr(
-        "myoedge.board.pi.background.BackgroundWriter.put", lambda self, line: self._write(line)
+        "myoedge.board.pi.system.background.BackgroundWriter.put", lambda self, line: self._write(line)
     )
     with OutputGroup(model, Rig(outputs=Outputs(serial="board")), WorkerPool(), None, log.append) as outputs:
         outputs.start()

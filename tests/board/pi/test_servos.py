@@ -171,7 +171,7 @@ def test_the_pca9685_gets_the_angles_that_predict_gives(cli, tmp_path, monkeypat
     counts = np.concatenate(gestures)
     counts[1600:1800, 1] = 4095
     if engine == "reference":
-        monkeypatch.setattr("myoedge.board.pi.servo_output.build_hand", lambda plan: None)
+        monkeypatch.setattr("myoedge.board.pi.outputs.servos.build_hand", lambda plan: None)
     kept, pulses_us = tmp_path / "kept.csv", {}
 
     class Probe(Observer):

@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 import myoedge
+from myoedge.adaptation.stream import TeachableStream
+from myoedge.adaptation.teachable import with_parameters
 from myoedge.board.pi.live import LiveRun, RunOptions
 from myoedge.board.rig.file import Rig
 from myoedge.board.rig.teaching import Teaching
 from myoedge.core.errors import InputError
-from myoedge.teaching.stream import TeachableStream
-from myoedge.teaching.teachable import with_parameters
 from support.models import small_model, turned
 from support.pi import Script
 from support.teaching import hold, teachable_model, wearer

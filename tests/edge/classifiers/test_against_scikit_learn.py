@@ -19,9 +19,9 @@ from sklearn.svm import SVC, LinearSVC, NuSVC
 from sklearn.tree import DecisionTreeClassifier
 
 from myoedge.core.errors import InputError
-from myoedge.evaluation import evaluate
+from myoedge.evaluation.scoring import evaluate
 from myoedge.modelfile import load_model, save_model
-from myoedge.training import train
+from myoedge.training.trainer import train
 from support.classifiers import SMALL, clouds, nearby_rows, rows_of, seen_by, table_model
 
 two_and_twenty = pytest.mark.parametrize("classes", [2, 20])

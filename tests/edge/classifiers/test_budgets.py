@@ -12,7 +12,7 @@ from myoedge.core.errors import InputError
 from myoedge.core.lazy import resolve
 from myoedge.data.arrays import from_arrays
 from myoedge.data.select import select
-from myoedge.evaluation import evaluate
+from myoedge.evaluation.scoring import evaluate
 from myoedge.firmware_gen.c.generate import footprint
 from myoedge.modelfile import load_model
 from support.classifiers import as_inputs, clouds, rows_of, table_model

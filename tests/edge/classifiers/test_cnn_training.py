@@ -16,7 +16,7 @@ from myoedge.classifiers.cnn.network import FloatNetwork
 from myoedge.classifiers.cnn.options import LayerOptions, SignalOptions
 from myoedge.classifiers.cnn.quantise import calibrate, quantise
 from myoedge.core.geometry import Geometry
-from myoedge.evaluation import evaluate
+from myoedge.evaluation.scoring import evaluate
 from myoedge.modelfile import load_model, save_model
 from support.models import small_dataset, small_model
 from support.native import assert_c_equals_reference
@@ -53,10 +53,10 @@ def test_a_trained_network_goes_the_whole_way(name, tmp_path):
     script = """
 import sys
 sys.modules.update(keras=None, jax=None, ai_edge_litert=None)
-from myoedge.evaluation import evaluate
+from myoedge.evaluation.scoring import evaluate
 from myoedge.firmware_gen.export import export
 from myoedge.modelfile import load_model
-from myoedge.simulator import simulate
+from myoedge.data.simulator import simulate
 model = load_model("first.myo")
 export(model, "c"), export(model, "tflite", "tflite")
 print(evaluate(model, simulate(0, 3, 500, repetitions=3, seconds=1)).accuracy)

@@ -11,7 +11,7 @@ from sklearn.linear_model import Ridge
 from myoedge.classifiers.srda import RIDGE, fit_srda, quantise_projection
 from myoedge.core.errors import InputError
 from myoedge.core.formats import FEATURE_LIMIT, FEATURE_ONE
-from myoedge.evaluation import evaluate
+from myoedge.evaluation.scoring import evaluate
 from myoedge.modelfile import load_model, save_model
 from myoedge.recipe import Recipe
 from support.classifiers import SMALL, as_inputs, clouds, nearby_rows, rows_of, table_model

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import myoedge
-from myoedge.hand.health import HUM, RAIL
+from myoedge.health.detector import HUM, RAIL
 from myoedge.pipeline.envelope import is_envelope
 from support import needs
 from support.envelopes import envelope_of, holds, levels

@@ -5,10 +5,10 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from myoedge.fitting import fit_model
 from myoedge.recipe import Recipe
 from myoedge.study.choices import choose_by_model
 from myoedge.study.store import features_key
+from myoedge.training.fitting import fit_model
 from myoedge.windows import extract, plan_front
 from support.models import small_dataset
 

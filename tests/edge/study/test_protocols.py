@@ -7,10 +7,10 @@ import pytest
 
 from myoedge.data.recording import Dataset, Recording
 from myoedge.data.select import select
-from myoedge.evaluation import evaluate
+from myoedge.evaluation.scoring import evaluate
 from myoedge.study.plan import plan_study
 from myoedge.study.store import Store
-from myoedge.training import train
+from myoedge.training.trainer import train
 from support.studies import people, standings, study_of
 
 LEAK_FREE = {

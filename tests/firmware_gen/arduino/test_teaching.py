@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 import myoedge
+from myoedge.adaptation.stream import TeachableStream
 from myoedge.board.build.arduino import build_sketch
 from myoedge.board.build.firmware import build_firmware, sources_of
 from myoedge.board.build.program import build_program
 from myoedge.board.catalogue.load import find_board
 from myoedge.learner.lesson import Status
-from myoedge.teaching.stream import TeachableStream
 from support import uno
 from support.hands import hand_of
 from support.models import small_dataset, small_model, turned

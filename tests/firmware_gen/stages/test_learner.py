@@ -10,10 +10,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import myoedge
+from myoedge.adaptation.stream import TeachableStream
 from myoedge.core.decision import ADDED, FIRST
 from myoedge.learner.lesson import Status
 from myoedge.learner.parameters import Parameters, read_block
-from myoedge.teaching.stream import TeachableStream
 from support import needs
 from support.models import hostile_signals, small_model, turned
 from support.native import SANITIZERS, STRICT, run

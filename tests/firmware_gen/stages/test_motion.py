@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from myoedge.data.recording import Motion
 from myoedge.firmware_gen.emit.text import table
 from myoedge.firmware_gen.export import export
-from myoedge.hil.replay import replay
+from myoedge.hil.replay.run import replay
 from support import needs
 from support.models import small_model
 from support.motion import hinge_run, posed, turning

@@ -7,12 +7,12 @@ import pytest
 from myoedge.board.catalogue.load import board_files, find_board
 from myoedge.core.errors import CheckError, InputError
 from myoedge.data.select import select
-from myoedge.hil.costs import emulated_board
+from myoedge.hil.replay.costs import emulated_board
 from myoedge.hil.search.fit import fit_to_board
 from myoedge.hil.search.space import SearchSpace
 from myoedge.modelfile import load_model
 from myoedge.recipe import Recipe
-from myoedge.training import train
+from myoedge.training.trainer import train
 from support import needs
 from support.models import small_dataset
 from support.studies import people, saved

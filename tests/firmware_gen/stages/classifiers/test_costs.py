@@ -10,9 +10,9 @@ from myoedge.core.errors import InputError
 from myoedge.data.arrays import from_arrays
 from myoedge.data.load import load
 from myoedge.firmware_gen.c.generate import footprint
-from myoedge.hil.costs import excerpt
-from myoedge.hil.replay import replay
-from myoedge.training import train
+from myoedge.hil.replay.costs import excerpt
+from myoedge.hil.replay.run import replay
+from myoedge.training.trainer import train
 from support import needs
 from support.classifiers import clouds, replayed, table_model
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from myoedge.adjustment import adjust
+from myoedge.adaptation.adjustment import adjust
 from myoedge.classifiers.imported.graph import Intake
 from myoedge.firmware_gen.stages.classifiers.imported.schedule import plan_tensors, products
 from support.classifiers import replayed

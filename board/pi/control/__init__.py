@@ -1,0 +1,1 @@
+"""The loop from samples to outputs, and what makes it fail safe."""

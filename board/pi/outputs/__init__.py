@@ -1,0 +1,1 @@
+"""Where decisions go: servos, a serial port, UDP and standard output."""

@@ -1,0 +1,1 @@
+"""A rig's samples: taking, counting, judging and saving them."""

@@ -1,0 +1,1 @@
+"""Changing a trained model: other settings, calibration and teaching."""

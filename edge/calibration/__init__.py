@@ -1,1 +1,0 @@
-"""Re-aligning a trained model after the electrodes have moved."""

@@ -1,1 +1,0 @@
-"""Making a model teachable, and teaching it in the reference."""

@@ -1,0 +1,1 @@
+"""The controller and its hand as C."""

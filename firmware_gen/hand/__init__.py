@@ -1,1 +1,0 @@
-"""A planned hand as C."""

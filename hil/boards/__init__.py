@@ -1,0 +1,1 @@
+"""Finding a board, holding it, and learning which model it has."""

@@ -1,0 +1,1 @@
+"""The limits and baselines that make a replay pass or fail."""

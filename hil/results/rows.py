@@ -1,0 +1,213 @@
+"""Results as the rows of a table, for the terminal and the report."""
+
+from collections.abc import Callable, Mapping, Sequence
+
+from myoedge.board.link.protocol import STAGES
+from myoedge.control.wording import CONTROL_TITLES, control_rows
+from myoedge.hil.results.meter import Cost
+from myoedge.hil.results.result import Result
+
+_Rows = tuple[tuple[str, Callable[[Result], str | None]], ...]
+
+_SOURCES = {"emulator": "emulated", "host": "this machine"}
+
+
+def board_names(results: Sequence[Result]) -> list[str]:
+    """Each result's board: after its model if there are several, and with its port or place if two are alike."""
+    several = len({result.model for result in results}) > 1
+    names = [f"{result.model} on " * several + result.board for result in results]
+    return [
+        name if names.count(name) == 1 else f"{name} ({result.port or place})"
+        for place, (name, result) in enumerate(zip(names, results, strict=True), 1)
+    ]
+
+
+def table_rows(results: Sequence[Result]) -> list[list[str]]:
+    """A row for each figure that any board has, and a column for each board."""
+    return _filled(_ROWS, results)
+
+
+def board_table(results: Sequence[Result]) -> tuple[list[list[str]], list[str]]:
+    """The same in few enough words for many boards to stand side by side, and the header."""
+    return _filled(_BRIEF_ROWS, results), ["Board", *board_names(results)]
+
+
+def _filled(rows: _Rows, results: Sequence[Result]) -> list[list[str]]:
+    filled = [[title, *(cell(result) or "-" for result in results)] for title, cell in rows]
+    return [row for row in filled if set(row[1:]) != {"-"}]
+
+
+def _spread(cost: Cost | None) -> str | None:
+    return f"{cost.p50:,} {cost.unit} (p99 {cost.p99:,}, max {cost.max:,})" if cost else None
+
+
+def _cycles(result: Result) -> str | None:
+    if not (cycles := result.cycles) or (result.cost and result.cost.unit == "cycles"):
+        return None
+    return f"{cycles.p50:,} (p99 {cycles.p99:,}, max {cycles.max:,}), {cycles.source}"
+
+
+def _energy(result: Result) -> str | None:
+    if not (energy := result.energy):
+        return None
+    return (
+        f"{energy.decision_uj:,.1f} uJ, busy {100 * energy.duty_cycle:.3g} %, "
+        f"{energy.battery_hours:,.0f} h on {energy.battery_mah:g} mAh, estimated"
+    )
+
+
+def _guess(result: Result, name: str) -> str:
+    return ", estimated" * (name in result.estimated)
+
+
+def _board(result: Result) -> str:
+    facts = _SOURCES.get(result.source), result.port, result.image.compiler if result.image else None
+    return f"{result.board} ({', '.join(filter(None, facts)) or 'not reached'})"
+
+
+def _brief(name: str, form: str, *path: str) -> Callable[[Result], str | None]:
+    def cell(result: Result) -> str | None:
+        value = getattr(result, name)
+        for part in path:
+            value = value.get(part) if isinstance(value, Mapping) else getattr(value, part, None)
+        return None if value is None else "~" * (name in result.estimated) + form.format(value)
+
+    return cell
+
+
+def _decisions(result: Result) -> str:
+    whole = result.decisions == result.expected_decisions
+    return f"{result.decisions:,}" + ("" if whole else f" of {result.expected_decisions:,}")
+
+
+def _mismatches(result: Result) -> str | None:
+    return f"{result.mismatches:,}" if result.decisions else None
+
+
+def _accuracy(result: Result) -> str | None:
+    if not (score := result.score):
+        return None
+    return f"{100 * score.accuracy:.1f} % of {score.windows:,}" + ", SIMULATED data" * result.simulated
+
+
+def _ram(result: Result) -> str | None:
+    if result.ram_bytes is None:
+        return None
+    if "ram_bytes" in result.estimated:
+        return f"{result.ram_bytes:,} bytes, estimated"
+    held = "variables" if result.application else "state"
+    return f"{result.ram_bytes:,} bytes ({result.state_bytes:,} {held} + {result.stack_bytes:,} stack)"
+
+
+def _application(result: Result) -> str | None:
+    if not (found := result.application):
+        return None
+    way = "ADC" if result.feed == "adc" else "tap"
+    return f"fed through its {way}" + f", and read from its {found.decisions_from}" * (way == "ADC")
+
+
+def _frames(result: Result) -> str | None:
+    if not (found := result.application) or not found.frames:
+        return None
+    rate = f", sampled at {found.rate_hz:.5g} Hz" if found.rate_hz else ""
+    return f"{found.lost_frames:,} of {found.frames:,} lost{rate}"
+
+
+def _output(result: Result) -> str | None:
+    if not (result.application and (times := result.application.output_ms)):
+        return None
+    return f"{times.p50:.3g} ms (p99 {times.p99:.3g}, max {times.max:.3g}){_guess(result, 'compute_ms')}"
+
+
+def _compute(result: Result) -> str | None:
+    if result.compute_ms is None or result.application:
+        return None
+    modelled = ", modelled" if result.cycles and result.cycles.source == "modelled" else ""
+    return f"{result.compute_ms:.3g} ms{_guess(result, 'compute_ms')}{modelled}"
+
+
+def _onsets(result: Result) -> str | None:
+    if not (onsets := result.onsets):
+        return None
+    times = "" if onsets.p50_ms is None else f"{onsets.p50_ms:.0f} ms (p90 {onsets.p90_ms:.0f}); "
+    return f"{times}{onsets.missed} of {onsets.gestures} never stable"
+
+
+def _control(title: str) -> Callable[[Result], str | None]:
+    return lambda result: dict(control_rows(result.control)).get(title) if result.control else None
+
+
+def _share(fraction: float | None) -> str | None:
+    return None if fraction is None else f"{100 * fraction:.1f} %"
+
+
+def _link(result: Result) -> str | None:
+    if not (link := result.link) or (
+        result.source != "port" and not result.deadlines and not result.stage_costs
+    ):
+        return None
+    time = f"round trip {link.round_trip_ms:.3g} ms" if link.link_ms is None else f"{link.link_ms:.3g} ms"
+    return f"{time} a step, {link.retries} retries, {link.restarts} restarts"
+
+
+def _deadlines(result: Result) -> str | None:
+    if not (found := result.deadlines):
+        return None
+    return f"{found.missed} of {found.steps:,} missed; {found.late_replies} late with the link"
+
+
+def _stage(name: str) -> Callable[[Result], str | None]:
+    return lambda result: _spread(result.stage_costs.get(name))
+
+
+_ROWS: _Rows = (
+    ("Board", _board),
+    ("Application", _application),
+    ("Verdict", lambda r: r.verdict),
+    ("Frames", _frames),
+    ("Decisions", _decisions),
+    ("Mismatches", _mismatches),
+    ("Servos", lambda r: f"{r.servos}, each angle and pulse compared" if r.servos else None),
+    ("Accuracy", _accuracy),
+    ("Cost", lambda r: f"{_spread(r.cost)}{', by push' * (r.feed == 'push')}" if r.cost else None),
+    *((f"  {name}", _stage(name)) for name in STAGES),
+    ("Cycles", _cycles),
+    ("Compute time", _compute),
+    ("Energy", _energy),
+    ("Sample to output", _output),
+    ("Delay", lambda r: None if r.delay_ms is None else f"{r.delay_ms:.1f} ms{_guess(r, 'delay_ms')}"),
+    ("Onset", _onsets),
+    *((f"Action: {title.lower()}", _control(title)) for title in CONTROL_TITLES),
+    ("Deadlines", _deadlines),
+    ("Link", _link),
+    (
+        "Flash",
+        lambda r: None if r.flash_bytes is None else f"{r.flash_bytes:,} bytes{_guess(r, 'flash_bytes')}",
+    ),
+    ("RAM", _ram),
+)
+
+_BRIEF_ROWS: _Rows = (
+    ("Runs on", lambda r: {"emulator": "an emulator", "host": "this machine"}.get(r.source, "a port")),
+    ("Verdict", lambda r: r.verdict),
+    ("Decisions", _decisions),
+    ("Mismatches", _mismatches),
+    ("Accuracy", lambda r: f"{100 * r.score.accuracy:.1f} %" if r.score else None),
+    ("Lost frames", _brief("application", "{:,}", "lost_frames")),
+    ("Data", lambda r: "SIMULATED" * r.simulated),
+    ("Cost in", _brief("cost", "{}", "unit")),
+    *((f"  {part}", _brief("cost", "{:,}", part)) for part in ("p50", "p99", "max")),
+    *((f"  {name}", _brief("stage_costs", "{:,}", name, "p50")) for name in STAGES),
+    ("Cycles", lambda r: f"{r.cycles.p50:,} {r.cycles.source}" if r.cycles else None),
+    ("Compute time", _brief("compute_ms", "{:.3g} ms")),
+    ("Energy", _brief("energy_uj", "{:,.1f} uJ")),
+    ("Delay", _brief("delay_ms", "{:.1f} ms")),
+    ("Onset", _brief("onsets", "{:.0f} ms", "p50_ms")),
+    ("Stray", lambda r: _share(r.control.stray if r.control else None)),
+    ("Held", lambda r: _share(r.control.held if r.control else None)),
+    ("Missed deadlines", _brief("deadlines", "{:,}", "missed")),
+    ("Link time", lambda r: _brief("link", "{:.3g} ms", "link_ms")(r) if r.source == "port" else None),
+    ("Flash", _brief("flash_bytes", "{:,} B")),
+    ("RAM", _brief("ram_bytes", "{:,} B")),
+)
+"""A tilde marks an estimate."""

@@ -1,0 +1,75 @@
+"""Results as JSON keys and CSV."""
+
+import dataclasses
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from myoedge.board.link.protocol import STAGES
+from myoedge.core.files import csv_text
+from myoedge.hil.results.result import Result
+from myoedge.hil.results.rows import board_names, board_table, table_rows
+
+__all__ = ["board_names", "board_table", "decisions_csv", "json_keys", "table_rows"]
+
+
+def json_keys(results: Sequence[Result]) -> dict[str, object]:
+    """One board's figures; for several results, their totals and a list of them under ``boards``."""
+    if len(results) == 1:
+        return _keys(results[0])
+    return {
+        "passed": all(result.passed for result in results),
+        "decisions": sum(result.decisions for result in results),
+        "mismatches": sum(result.mismatches for result in results),
+        "boards": [_keys(result) for result in results],
+    }
+
+
+def decisions_csv(
+    results: Sequence[Result], classes: Sequence[str] | Mapping[str | None, Sequence[str]]
+) -> str:
+    """A row for each decision. Stage costs are empty unless they were measured.
+
+    For several models, ``classes`` has each one's by its name.
+    """
+    timed = ["output_ms"] * any(result.application for result in results)
+    columns = "board file sample truth label matches unit cost"
+    rows: list[Sequence[object]] = [(*columns.split(), *STAGES, "round_trip_ms", *timed)]
+    for board, result in zip(board_names(results), results, strict=True):
+        names = (*(classes[result.model] if isinstance(classes, Mapping) else classes), "")
+        for each in result.replayed:
+            for n, end in enumerate(each.ends.tolist()):
+                stages = [""] * len(STAGES) if each.stage_costs is None else map(_plain, each.stage_costs[n])
+                rows.append((
+                    board, each.recording.name, each.recording.first_frame + end - 1,
+                    names[each.truth[n]], names[each.labels[n]], int(each.agreed[n]),
+                    result.cost.unit if result.cost else "", _plain(each.costs[n]), *stages,
+                    _plain(round(each.round_trips_ms[n], 3)),
+                    *("" if each.output_ms is None else _plain(round(each.output_ms[n], 3)) for _ in timed),
+                ))  # fmt: skip
+    return csv_text(rows)
+
+
+def _plain(value: float) -> float | str:
+    return "" if math.isnan(value) else int(value) if value == int(value) else float(value)
+
+
+def _keys(result: Result) -> dict[str, object]:
+    def plain(value: Any) -> object:
+        return dataclasses.asdict(value) if dataclasses.is_dataclass(type(value)) else value
+
+    names = (
+        "passed", "model", "board", "source", "port", "decisions", "expected_decisions", "mismatches", "first_mismatch",
+        "self_test", "accuracy", "flash_bytes", "ram_bytes", "state_bytes", "stack_bytes", "feed", "cost",
+        "compute_ms", "delay_ms", "estimated", "link", "deadlines", "onsets", "simulated", "error", "failures",
+        "notes", "servos", "too_slow", "application", "data_digest", "control",
+        "cycles", "clock_hz", "energy_uj", "energy",
+    )  # fmt: skip
+    image = result.image
+    return {name: plain(getattr(result, name)) for name in names} | {
+        "windows": result.score.windows if result.score else 0,
+        "stage_costs": {name: plain(cost) for name, cost in result.stage_costs.items()},
+        "fingerprint": f"{result.fingerprint:08x}",
+        "firmware": image
+        and {name: getattr(image, name) for name in ("compiler", "flash_bytes", "ram_bytes")},
+    }

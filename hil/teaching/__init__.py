@@ -1,0 +1,1 @@
+"""Teaching a device, and moving its parameters."""

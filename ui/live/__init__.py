@@ -1,0 +1,1 @@
+"""The signal source, and all that follows it in real time."""

@@ -18,7 +18,7 @@ def model_and_data(
     path: Path, data: Sequence[Path], reading: DataFlags, progress: Progress = silent
 ) -> "tuple[Model, Dataset]":
     """What the reader decided, and any heavy clamping, are printed as notes."""
-    from myoedge.evaluation.signal_report import clamping_notes
+    from myoedge.health.mismatch import clamping_notes
     from myoedge.modelfile import load_model
 
     model = load_model(path)

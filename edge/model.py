@@ -1,6 +1,7 @@
 """A trained model, and the reference that defines its decisions."""
 
 import functools
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
@@ -10,7 +11,7 @@ from myoedge.classifiers.base import Classifier, Inputs, Yardstick
 from myoedge.control.direct import Direct, DirectStream
 from myoedge.control.stage import Control, majority
 from myoedge.control.steady import ActionStream, Patterns, Steadying
-from myoedge.core.arrays import Int16s, Int32s, Int64s
+from myoedge.core.arrays import Floats, Int16s, Int32s, Int64s
 from myoedge.core.decision import Decisions, Legend
 from myoedge.core.errors import InputError, counted
 from myoedge.core.files import PathLike
@@ -87,6 +88,17 @@ class Model:
     def delay_ms(self) -> float:
         """Half the window, and half a step for each vote. Compute time comes on top."""
         return (self.geometry.window_ms + self.control.vote * self.geometry.step_ms) / 2
+
+    @property
+    def strong_rms(self) -> Floats:
+        """Each lane's level in a strong window of its loudest gesture in training, in counts."""
+        signal, statistics = self.front.filter, self.baseline
+        if statistics is None or sorted(statistics.lane_channels) != sorted(self.front.lane_channels):
+            # The clamp stands at two to four times the highest peak, and a peak at about five times the level.
+            return np.full(self.front.lanes, 2.0 ** (signal.clamp_bits - 1 - signal.input_shift) / 10)
+        levels = statistics.levels
+        strong = levels.means.max(axis=0) + 1.5 * np.sqrt(np.diag(levels.covariance))
+        return np.asarray(2**strong / math.sqrt(self.geometry.window) / signal.gain)
 
     @functools.cached_property
     def fingerprint(self) -> int:

@@ -12,7 +12,6 @@ from myoedge.board.build.host import host_compiler
 from myoedge.board.pi.drivers.buses import I2C_CURE, SPI_CURE
 from myoedge.board.pi.outputs.servos import ServoOutput
 from myoedge.board.pi.sampling.acquisition import Acquisition, batch_frames
-from myoedge.board.pi.sampling.advice import Inspector, Recent
 from myoedge.board.pi.sampling.timing import Timing
 from myoedge.board.pi.system import machine
 from myoedge.board.pi.workers.button import ButtonJob
@@ -25,6 +24,7 @@ from myoedge.board.rig.file import Adc, Rig
 from myoedge.board.rig.hand import plan_hand
 from myoedge.core.errors import MyoedgeError
 from myoedge.core.lazy import missing_extra
+from myoedge.health.live import Recent
 
 Status = Literal["ok", "warning", "failed"]
 
@@ -153,7 +153,7 @@ def _listen(acquisition: Acquisition, rig: Rig, pool: WorkerPool, ready: Ready) 
     until_ns = pool.now_ns() + _LISTEN_S * 1e9
     while pool.now_ns() < until_ns:
         for batch in acquisition.poll():
-            recent.add(batch)
+            recent.add(batch.counts, batch.off)
             imu = batch.imu[-1] if len(batch.imu) else imu
     if isinstance(acquisition.sampler.state, Failed):
         yield _failed("Rate", acquisition.sampler.state.error)
@@ -166,11 +166,11 @@ def _listen(acquisition: Acquisition, rig: Rig, pool: WorkerPool, ready: Ready) 
         )
     yield _rate(acquisition.counter.timing(), adc, ready)
     if recent.full:
-        complaints = {each.channel: each for each in Inspector(adc, 1000).complaints(recent)}
+        complaints = {each.channel: each.problem for each in recent.complaints()}
         for name, level, mean in zip(adc.names, recent.levels(), recent.counts.mean(axis=0), strict=True):
             detail = f"{level:.1f} counts RMS about {round(mean)}"
-            if complaint := complaints.get(name):
-                yield Check(name, "failed", f"{name} {complaint.finding}: {detail}", complaint.cure)
+            if problem := complaints.get(name):
+                yield Check(name, "failed", f"{name} is {problem.name}: {detail}", problem.cure)
             else:
                 yield Check(name, "ok", detail)
     if rig.imu and imu is not None:

@@ -8,7 +8,6 @@ from pathlib import Path
 
 from myoedge.board.pi.observer import Observer, Status
 from myoedge.board.pi.sampling.acquisition import Acquisition, Batch, batch_frames
-from myoedge.board.pi.sampling.advice import Inspector, Recent
 from myoedge.board.pi.sampling.capture import Capture, Mark
 from myoedge.board.pi.sampling.timing import Timing
 from myoedge.board.pi.schedule import Cue, Schedule
@@ -17,6 +16,7 @@ from myoedge.board.pi.workers.messages import Failed
 from myoedge.board.pi.workers.pool import WorkerPool
 from myoedge.board.rig.file import Rig
 from myoedge.core.errors import CheckError
+from myoedge.health.live import Recent
 
 _JUDGED_MS = 500
 _GIVE_UP_NS = 10 * 10**9
@@ -85,7 +85,7 @@ class _Session:
         self._adc = adc = rig.source
         self._pool, self._schedule, self._capture, self._observer = pool, schedule, capture, observer
         self._acquisition = Acquisition(pool, adc, rig.imu, observer.on_log)
-        self._inspector, self._recent = Inspector(adc, _JUDGED_MS), Recent(adc, _JUDGED_MS)
+        self._recent = Recent(adc, _JUDGED_MS)
         self._warnings: list[str] = []
         self._complaints: list[str] = []
         self._prompt = ""
@@ -136,9 +136,8 @@ class _Session:
         self._capture.write(batch, marks)
         self._observer.on_frames(batch)
         self.cue = self._schedule.cue(batch.end, rate_hz)
-        self._recent.add(batch)
-        found = self._inspector.complaints(self._recent) if self._recent.full else []
-        self._complaints = [str(each) for each in found]
+        self._recent.add(batch.counts, batch.off)
+        self._complaints = [str(each) for each in self._recent.complaints()]
         for complaint in self._complaints:
             self._warn(complaint)
 

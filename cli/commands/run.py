@@ -64,7 +64,7 @@ def command(
         return
     if replay:
         from myoedge.cli.console import print_notes
-        from myoedge.evaluation.signal_report import clamping_notes
+        from myoedge.health.mismatch import clamping_notes
 
         dataset = loaded.load(replay, reading.options())
         print_notes(dataset.notes)

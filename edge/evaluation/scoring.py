@@ -16,7 +16,8 @@ from myoedge.core.errors import InputError
 from myoedge.core.progress import Progress, silent
 from myoedge.data.overlap import overlap_notes
 from myoedge.data.recording import Recording
-from myoedge.evaluation.signal_report import Faults, clamping_notes, count_faults
+from myoedge.evaluation.signal_report import Faults, count_faults
+from myoedge.health.mismatch import clamping_notes
 from myoedge.matching import class_numbers, data_for, model_cues, window_labels
 from myoedge.model import Decisions, Model
 

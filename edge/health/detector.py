@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from myoedge.core.arrays import Bools, Int16s, Int32s, Int64s, Numbers
-from myoedge.health.measures import Measures, Schedule, measure
+from myoedge.health.probes import Measures, Schedule, measure
 
 RAIL, STUCK, HUM, NOISE = range(1, 5)
 """The causes, as ``FAULTS`` numbers them."""

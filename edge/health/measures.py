@@ -1,113 +1,84 @@
-"""Which frames the health stage looks at, and what it measures in them.
+"""Level, flatness, clipping and hum: the measures behind all advice, for recordings and for live signal alike.
 
-It keeps about 200 frames a second, the *probes*, and judges each channel once in each *period* of about 50 ms.
+Samples are (frames, channels), and each measure has a value for each channel.
 """
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from myoedge.core.arrays import Bools, Int16s, Int64s
+from myoedge.core.arrays import Bools, Floats, Numbers
 
 MAINS_HZ = (50, 60)
-_PERIOD_S = 0.052
-_PROBES_HZ = (193, 350)
-_LEAST_PROBES = 4
-_GOOD_PHASE = 0.02
-"""In cycles of the mains: a lag this near to whole cycles is as good as any."""
-_CLOSE_LOOK = 40
+_COARSEST_BIN_HZ = 5
+"""A coarser spectrum cannot tell the two mains frequencies apart."""
+_PEAK_BINS, _FLOOR_BINS = 1.6, (2.5, 8)
+"""Distances from the mains frequency: a Hann window's main lobe, and the neighbours that give the noise floor."""
 
 
-@dataclass(frozen=True)
-class Schedule:
-    """Where the probes fall. The last frame of a period is always one."""
-
-    pair: int
-    """Frames for each two probes."""
-    probes: int
-    """In a period: 4 to 18."""
-    lags: tuple[int, ...]
-    """For each mains frequency, the probes after which its hum repeats. Empty where the rate is too low."""
-    close_look: int
-    """The first so many frames of a period are all read, on one suspect channel. 0: none are."""
-
-    @property
-    def period(self) -> int:
-        """In frames."""
-        return self.pair * self.probes // 2
+def level(samples: Numbers) -> Floats:
+    """RMS about the mean."""
+    return np.asarray(samples.std(axis=0, dtype=np.float64))
 
 
-def plan_schedule(rate_hz: float) -> Schedule:
-    """Of the spacings that make both mains frequencies repeat best, the one with the fewest probes."""
-    if rate_hz < _PROBES_HZ[0]:
-        return Schedule(2, max(_LEAST_PROBES, 2 * int(_PERIOD_S * rate_hz / 2)), (), 0)
-    found = []
-    for pair in range(math.ceil(2 * rate_hz / _PROBES_HZ[1]), int(2 * rate_hz / _PROBES_HZ[0]) + 1):
-        probes = int(2 * _PERIOD_S * rate_hz / pair)
-        probes -= probes * pair % 2
-        # Unevenly spaced probes repeat only in pairs. Long lags come first: a tremor keeps its phase less long.
-        lags = np.arange(probes, 1, -1 - pair % 2)
-        cycles = np.outer(MAINS_HZ, lags) * pair / 2 / rate_hz
-        errors = np.abs(cycles - np.maximum(np.rint(cycles), 1)).round(6)
-        best = tuple(lags[errors.argmin(axis=1)].tolist())
-        schedule = Schedule(pair, probes, best, min(_CLOSE_LOOK, pair * probes // 2))
-        found.append((max(_GOOD_PHASE, errors.min(axis=1).max()), -pair, schedule))
-    return min(found, key=lambda each: each[:2])[2]
+def flat(samples: Numbers) -> Bools:
+    """Whether the channel never changes."""
+    return np.asarray((samples == samples[0]).all(axis=0))
 
 
-@dataclass(frozen=True, eq=False)
-class Measures:
-    """Each is in counts, and (periods, channels) unless it says otherwise."""
+def clipped_share(samples: Numbers, low: ArrayLike, high: ArrayLike) -> Floats:
+    """The share of samples at or beyond these limits."""
+    return np.asarray(((samples <= np.asarray(low)) | (samples >= np.asarray(high))).mean(axis=0))
 
-    history: Int16s
-    """(periods, probes, channels): the probes of the period before, and then of this one."""
-    activity: Int64s
-    """The path from probe to probe, less the net change: so a step, a ramp or a drift adds nothing."""
-    residual: Int64s
-    """What is left of the path once that of whole mains cycles earlier is taken away."""
-    lowest: Int64s
-    highest: Int64s
-    """Of the history."""
-    wobble: Int64s
-    """The spread of the steps from probe to probe in the history, to which a steady drift adds nothing."""
-    white: Bools
-    """The close look finds the second difference over 5/4 of the central one. White noise has 7/4, EMG 2/3.
 
-    With no close look, everything counts as white.
+def apparent_rails(values: Numbers) -> tuple[float, float]:
+    """The limits of one channel whose ADC is not known, or an infinity where it has reached none.
+
+    A rail is an extreme value that is far more common than the values just inside it.
     """
+    low, high = float(values.min()), float(values.max())
 
-    @property
-    def others(self) -> Int64s:
-        """The summed activity of every other channel, up to 2^23."""
-        return np.asarray(np.minimum(self.activity.sum(axis=1, keepdims=True) - self.activity, 1 << 23))
+    def is_rail(extreme: float) -> bool:
+        away = np.abs(values.astype(np.float64) - extreme)
+        inside = away[away > 0]
+        on = len(away) - len(inside)
+        return bool(on >= 4 and len(inside) and on > (inside <= max(0.02 * (high - low), inside.min())).sum())
 
-    def pinned(self, low: Int64s, high: Int64s, near: int) -> Int64s:
-        """How many probes of the history are this near to a channel's ends, if one of the last two is."""
-        at_ends = (np.abs(self.history - low) <= near) | (np.abs(self.history - high) <= near)
-        return np.asarray(at_ends.sum(axis=1) * at_ends[:, -2:].any(axis=1))
+    return low if is_rail(low) else -math.inf, high if is_rail(high) else math.inf
 
 
-def measure(schedule: Schedule, counts: Int16s) -> Measures:
-    """Every whole period of (frames, channels) but the first, which only gives the next one its past."""
-    size, probes = schedule.period, schedule.probes
-    periods = counts[: len(counts) // size * size].reshape(len(counts) // size, size, counts.shape[1])
-    taken = periods[:, np.arange(1, probes + 1) * schedule.pair // 2 - 1].astype(np.int64)
-    history = np.concatenate([taken[:-1], taken[1:]], axis=1)
-    steps = np.diff(history, axis=1)
-    latest = steps[:, probes:]
-    activity = np.abs(latest).sum(axis=1) - np.abs(latest.sum(axis=1))
-    residuals = [np.abs(latest - steps[:, probes - lag : -lag]).sum(axis=1) for lag in schedule.lags]
-    close = periods[1:, : schedule.close_look]
-    before = taken[:-1, -1:]
-    slopes = np.diff(np.concatenate([before, before, close], axis=1), axis=1)
-    bends, spans = np.abs(slopes[:, 1:] - slopes[:, :-1]), np.abs(slopes[:, 1:] + slopes[:, :-1])
-    return Measures(
-        history.astype(np.int16),
-        activity,
-        np.min(residuals, axis=0) if residuals else activity,
-        history.min(axis=1),
-        history.max(axis=1),
-        np.ptp(steps, axis=1),
-        4 * bends.sum(axis=1) >= 5 * spans.sum(axis=1),
-    )
+def power_spectrum(samples: Numbers) -> Floats:
+    """(frequencies, channels): the power in each bin, about the mean and under a Hann window."""
+    length = len(samples)
+    window = np.hanning(length + 1)[:-1, None] if length > 2 else np.ones((length, 1))
+    power = np.abs(np.fft.rfft((samples - samples.mean(axis=0, dtype=np.float64)) * window, axis=0)) ** 2
+    power[1 : (length + 1) // 2] *= 2
+    return np.asarray(power / (length * (window**2).sum()))
+
+
+def measurable_mains(frequencies_hz: Floats | None) -> list[int]:
+    """The mains frequencies that a spectrum with these bins can show."""
+    if frequencies_hz is None or len(frequencies_hz) < 2 or frequencies_hz[1] > _COARSEST_BIN_HZ:
+        return []
+    return [mains_hz for mains_hz in MAINS_HZ if mains_hz + 2 < frequencies_hz[-1]]
+
+
+def hum(frequencies_hz: Floats | None, spectrum: Floats, segments: int = 1) -> tuple[Numbers, Floats]:
+    """The mains frequency whose peak stands clear of its neighbours, or 0, and the power in that peak.
+
+    ``spectrum`` is the mean ``power_spectrum`` of so many segments.
+    """
+    found_hz, found_power = np.zeros(spectrum.shape[1], np.int64), np.zeros(spectrum.shape[1])
+    for mains_hz in measurable_mains(frequencies_hz):
+        assert frequencies_hz is not None
+        away = np.abs(frequencies_hz - mains_hz) / max(frequencies_hz[1], 1.0)
+        peak = spectrum[away < _PEAK_BINS]
+        floor = np.median(spectrum[(away > _FLOOR_BINS[0]) & (away < _FLOOR_BINS[1])], axis=0)
+        power = peak.sum(axis=0) - floor * len(peak)
+        # The fewer the segments, the higher a bin of plain noise can stand.
+        stronger = (peak.mean(axis=0) > floor * max(3.0, 1 + 12 / math.sqrt(segments))) & (
+            power > found_power
+        )
+        found_hz[stronger], found_power[stronger] = mains_hz, power[stronger]
+    return found_hz, found_power

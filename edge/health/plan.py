@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from myoedge.core.arrays import Bools, Floats, Int16s
 from myoedge.core.geometry import Geometry
 from myoedge.health.detector import LIMITS, NEVER, PLAINLY, RAIL_COUNTS, Health
-from myoedge.health.measures import Measures, Schedule, measure, plan_schedule
+from myoedge.health.probes import Measures, Schedule, measure, plan_schedule
 
 STUCK_COUNTS = 18
 """The spread of an ADC's own noise, at 3 counts RMS."""

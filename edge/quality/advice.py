@@ -7,13 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from myoedge.data.recording import Dataset
+from myoedge.health import advice
 from myoedge.quality.measure import ChannelQuality, Quality
 
 _LEAST_RAW_RATE_HZ = 100
-_HUM_SHARES = (0.05, 0.5)
-"""Worth a word, and serious."""
-_CLIPPED_SHARES = (0.001, 0.02)
-_SNR_DB = (10.0, 0.0)
 _LEAST_SMR_DB = 3.0
 _LEAST_POWER_INDEX = 1.5
 
@@ -32,8 +29,7 @@ def _names(channels: Sequence[ChannelQuality]) -> str:
 def _dead(dataset: Dataset, quality: Quality) -> Iterator[Finding]:
     if dead := [each for each in quality.channels if each.dead]:
         yield Finding(
-            f"No signal on {_names(dead)} (dead). Check the electrode, its lead and its power, or choose the "
-            "others with --channels.",
+            f"No signal on {_names(dead)} (dead). {advice.FLAT.cure} Or choose the others with --channels.",
             serious=True,
         )
     if flat := [each for each in quality.channels if each.flat_recordings and not each.dead]:
@@ -66,21 +62,22 @@ def _duplicates(dataset: Dataset, quality: Quality) -> Iterator[Finding]:
 
 
 def _clipping(dataset: Dataset, quality: Quality) -> Iterator[Finding]:
-    if clipped := [each for each in quality.channels if each.clipped >= _CLIPPED_SHARES[0]]:
+    if clipped := [each for each in quality.channels if each.clipped >= advice.CLIPPED_NOTABLE]:
         worst = max(each.clipped for each in clipped)
         yield Finding(
-            f"Clipping on {_names(clipped)}: up to {worst:.1%} of the samples are at the limit. Lower the gain.",
-            serious=worst >= _CLIPPED_SHARES[1],
+            f"Clipping on {_names(clipped)}: up to {worst:.1%} of the samples are at the limit. "
+            + advice.CLIPPED.cure,
+            serious=worst >= advice.CLIPPED_SERIOUS,
         )
 
 
 def _hum(dataset: Dataset, quality: Quality) -> Iterator[Finding]:
-    if humming := [each for each in quality.channels if each.hum_share >= _HUM_SHARES[0]]:
+    if humming := [each for each in quality.channels if each.hum_share >= advice.HUM_NOTABLE]:
         worst = max(humming, key=lambda each: each.hum_share)
         yield Finding(
-            f"Mains hum at {worst.hum_hz} Hz on {_names(humming)}: up to {worst.hum_share:.0%} of the power. Run on "
-            f"batteries and check the reference electrode; --notch {worst.hum_hz} filters it out.",
-            serious=worst.hum_share >= _HUM_SHARES[1],
+            f"Mains hum at {worst.hum_hz} Hz on {_names(humming)}: up to {worst.hum_share:.0%} of the power. "
+            f"{advice.HUM.cure} --notch {worst.hum_hz} filters it out.",
+            serious=worst.hum_share >= advice.HUM_SERIOUS,
         )
 
 
@@ -88,11 +85,11 @@ def _weak(dataset: Dataset, quality: Quality) -> Iterator[Finding]:
     if quality.noise is None or quality.noise.label is None or len(quality.classes) < 2:
         return
     live = [each for each in quality.channels if not each.dead and each.noise_rms]
-    if weak := [each for each in live if each.snr_db is None or each.snr_db < _SNR_DB[0]]:
+    if weak := [each for each in live if each.snr_db is None or each.snr_db < advice.CONTRACTION_DB]:
         yield Finding(
-            f"Contractions are under {_SNR_DB[0]:g} dB above rest on {_names(weak)}. Clean the skin, and move the "
-            "electrodes onto the belly of the muscle.",
-            serious=all(each.snr_db is None or each.snr_db < _SNR_DB[1] for each in live),
+            f"Contractions are under {advice.CONTRACTION_DB:g} dB above rest on {_names(weak)}. "
+            + advice.WEAK.cure,
+            serious=all(each.snr_db is None or each.snr_db < advice.ABSENT_DB for each in live),
         )
     for label, each in enumerate(quality.classes):
         strongest = max(filter(None, each.channel_power_indices), default=None)

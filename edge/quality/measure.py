@@ -12,11 +12,11 @@ import numpy as np
 from myoedge.core.arrays import Bools, Floats, Numbers
 from myoedge.data.recording import UNLABELLED, Dataset
 from myoedge.data.select import contractions
+from myoedge.health import measures
 from myoedge.quality.noise import Noise, measure_noise
 from myoedge.quality.spectra import Spectra, Spectrum, measure_spectra
 
 EMG_BAND_HZ = (20.0, 500.0)
-MAINS_HZ = (50, 60)
 
 _THOROUGH_VALUES = 1 << 25
 _DUPLICATE_CORRELATION = 0.9995
@@ -131,10 +131,11 @@ def _channels(
     flat = np.sum([is_flat for _, is_flat in flat_in], axis=0)
     rms = np.sqrt(whole.variance)
     dead = (rms <= _DEAD_SHARE * np.median(rms)) | (flat == len(dataset.recordings))
+    hum_hz, hum = measures.hum(spectra.frequencies_hz, whole.density, whole.segments)
+    faint_hz, faint = measures.hum(spectra.frequencies_hz, quiet.density, quiet.segments)
+    hum_hz, hum = np.where(hum_hz, hum_hz, faint_hz), np.where(hum_hz, hum, faint)
     found = []
     for at, name in enumerate(dataset.channel_names):
-        hum_hz, hum = _hum(spectra, whole, at)
-        hum_hz, hum = (hum_hz, hum) if hum_hz else _hum(spectra, quiet, at)
         # A flat line is a fault of its own, and not clipping as well.
         moving = [sample[:, at] for sample, is_flat in flat_in if not is_flat[at]]
         twin = next(
@@ -152,8 +153,8 @@ def _channels(
                 float(np.sqrt(noise.variance[at])),
                 None if dead[at] else _decibels(active.variance[at] - noise.variance[at], noise.variance[at]),
                 None if dead[at] or emg is None or motion is None else _decibels(emg[at], motion[at]),
-                None if dead[at] else hum_hz,
-                0.0 if dead[at] else min(1.0, _ratio(hum, whole.variance[at]) or 0.0),
+                None if dead[at] else int(hum_hz[at]) or None,
+                0.0 if dead[at] else min(1.0, _ratio(hum[at], whole.variance[at]) or 0.0),
                 0.0 if dead[at] else _clipped(np.concatenate(moving)),
                 bool(dead[at]),
                 int(flat[at]),
@@ -165,8 +166,11 @@ def _channels(
 
 def _flat(samples: Numbers) -> Bools:
     """Which channels never move, in a recording that is long enough to tell."""
-    still: Bools = (samples[:: max(1, len(samples) // 512)] == samples[0]).all(axis=0)
-    return still & (len(samples) >= 32)
+    return measures.flat(samples[:: max(1, len(samples) // 512)]) & (len(samples) >= 32)
+
+
+def _clipped(values: Numbers) -> float:
+    return float(measures.clipped_share(values, *measures.apparent_rails(values)))
 
 
 def _same(covariance: Floats, one: int, other: int) -> bool:
@@ -174,32 +178,3 @@ def _same(covariance: Floats, one: int, other: int) -> bool:
         covariance[one, other] ** 2
         > _DUPLICATE_CORRELATION**2 * covariance[one, one] * covariance[other, other]
     )
-
-
-def _hum(spectra: Spectra, spectrum: Spectrum, channel: int) -> tuple[int | None, float]:
-    """The mains frequency whose peak stands clear of its neighbours, and the power in that peak."""
-    frequencies, density = spectra.frequencies_hz, spectrum.density[:, channel]
-    if frequencies is None or len(frequencies) < 2 or frequencies[1] > 5:
-        return None, 0.0
-    peaks: list[tuple[float, int | None]] = [(0.0, None)]
-    for mains_hz in (each for each in MAINS_HZ if each + 2 < frequencies[-1]):
-        away = np.abs(frequencies - mains_hz) / max(frequencies[1], 1.0)
-        peak, floor = density[away < 1.6], float(np.median(density[(away > 2.5) & (away < 8)]))
-        # The fewer the segments, the higher a bin of plain noise can stand.
-        if peak.mean() > floor * max(3.0, 1 + 12 / math.sqrt(spectrum.segments)):
-            peaks.append((float(peak.sum() - floor * len(peak)), mains_hz))
-    power, found_hz = max(peaks, key=lambda each: each[0])
-    return found_hz, power
-
-
-def _clipped(values: Numbers) -> float:
-    """A rail is an extreme value that is far more common than the values just inside it."""
-    low, high = float(values.min()), float(values.max())
-    count = 0
-    for rail in (low, high):
-        away = np.abs(values.astype(np.float64) - rail)
-        inside = away[away > 0]
-        on = len(away) - len(inside)
-        if on >= 4 and len(inside) and on > (inside <= max(0.02 * (high - low), inside.min())).sum():
-            count += on
-    return count / len(values)

@@ -8,6 +8,7 @@ import numpy as np
 from myoedge.core.arrays import Floats, Numbers
 from myoedge.data.recording import UNLABELLED, Dataset
 from myoedge.data.runs import runs
+from myoedge.health.measures import power_spectrum
 
 _SEGMENT_WITHOUT_RATE = 256
 _SHORTEST_SEGMENT = 8
@@ -70,7 +71,6 @@ def measure_spectra(dataset: Dataset, most_values: int) -> Spectra:
             samples[start : start + length] for start in range(0, len(samples) - length + 1, length)
         ]
     stride = max(1, sum(map(len, segments.values())) * length * dataset.channels // most_values)
-    window = np.hanning(length + 1)[:-1, None] if length > 2 else np.ones((length, 1))
     by_label, covariance = {}, np.zeros((dataset.channels, dataset.channels))
     for label, own in segments.items():
         chosen = own[:: max(1, min(stride, len(own) // 8))]
@@ -80,12 +80,9 @@ def measure_spectra(dataset: Dataset, most_values: int) -> Spectra:
             products = centred.T @ centred / length
             covariance += products
             variance += products.diagonal()
-            density += np.abs(np.fft.rfft(centred * window, axis=0)) ** 2
-        density[1 : (length + 1) // 2] *= 2
+            density += power_spectrum(segment)
         if chosen:
-            by_label[label] = Spectrum(
-                len(chosen), variance / len(chosen), density / (len(chosen) * length * (window**2).sum())
-            )
+            by_label[label] = Spectrum(len(chosen), variance / len(chosen), density / len(chosen))
     frequencies = (
         np.arange(length // 2 + 1, dtype=np.float64) * dataset.rate_hz / length if dataset.rate_hz else None
     )

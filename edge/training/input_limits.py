@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from myoedge.evaluation.signal_report import clamping_notes
+from myoedge.health.mismatch import clamping_notes
 from myoedge.health.plan import plan_health
 from myoedge.model import Model
 from myoedge.pipeline.training_input import training_input

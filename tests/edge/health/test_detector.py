@@ -10,7 +10,7 @@ import myoedge
 from myoedge.core.decision import FAULTS
 from myoedge.data.simulator import simulate
 from myoedge.health.detector import HUM, NOISE, RAIL, STUCK
-from myoedge.health.measures import plan_schedule
+from myoedge.health.probes import plan_schedule
 from support import needs
 from support.faults import fault_shapes, spoilt
 from support.models import hostile_signals, small_dataset, small_model, turned

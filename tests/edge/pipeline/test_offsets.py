@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import myoedge
-from myoedge.board.pi.sampling.advice import ClampCheck
+from myoedge.health.mismatch import ClampCheck
 from support.models import small_dataset, small_model
 from support.native import assert_c_equals_reference
 

@@ -1,16 +1,16 @@
 """The health stage for a model that has none, planned from the levels that every model stores."""
 
-import math
 from dataclasses import replace
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from myoedge.core.arrays import Bools, Floats, Int16s
+from myoedge.front import FrontEnd
 from myoedge.health.detector import NEVER, RAIL_COUNTS, STUCK, Health
-from myoedge.health.measures import plan_schedule
 from myoedge.health.plan import CLIPPED_S, STUCK_COUNTS, health_with, with_pinning
-from myoedge.model import Model
+from myoedge.health.probes import plan_schedule
 
 _STEP_PER_RMS = 1.13
 """The mean size of the difference between two independent samples."""
@@ -18,25 +18,44 @@ _COLOURED_HZ = 800
 """From this rate up, EMG is plainly smoother than noise."""
 
 
-class StoredHealth:
+class Trained(Protocol):
+    """What is read of a ``Model``, which this package cannot import because the model imports it."""
+
+    @property
+    def front(self) -> FrontEnd: ...
+
+    @property
+    def health(self) -> Health | None: ...
+
+    @property
+    def rest_mean(self) -> tuple[float, ...]: ...
+
+    @property
+    def rest_rms(self) -> tuple[float, ...]: ...
+
+    @property
+    def strong_rms(self) -> Floats: ...
+
+
+class FallbackHealth:
     """That stage in use, with one more rule: a channel that lies still, far from its resting level, is stuck.
 
     A quiet sensor's own noise hides that from the stage. These models cannot ride out such an offset in any case.
     An envelope that lies still at a high level is clipping, which is a fault only if it goes on and on.
     """
 
-    def __init__(self, model: Model, rails: tuple[int, int]) -> None:
+    def __init__(self, model: Trained, rails: tuple[int, int]) -> None:
         health = health_from_levels(model, rails)
         self._stream, self._channels = health.start(), list(health.channels)
         self._frames, self._length = 0, 2 * health.schedule.period
         self._still_frames, self._patience = (
             np.zeros(len(self._channels), np.int64),
-            CLIPPED_S * model.rate_hz,
+            CLIPPED_S * model.front.geometry.rate_hz,
         )
         self._recent = np.zeros((0, len(self._channels)), np.int16)
         envelope = envelope_channels(model, rails)[self._channels]
         self._mean, rms = np.array(model.rest_mean)[self._channels], np.array(model.rest_rms)[self._channels]
-        self._far = 8 + 5 * rms + np.where(envelope, 0, np.minimum(0.05 * (rails[1] - rails[0]), 200))
+        self._far = far_from_rest(rms) + np.where(envelope, 0, np.minimum(0.05 * (rails[1] - rails[0]), 200))
         self._spread, self._full = np.where(envelope, 0, STUCK_COUNTS), health.limit("full")
 
     def feed(self, counts: Int16s) -> tuple[int, int]:
@@ -53,24 +72,29 @@ class StoredHealth:
         return int(cause[0]), int(channel[0])
 
 
-def envelope_channels(model: Model, rails: tuple[int, int]) -> Bools:
+def envelope_channels(model: Trained, rails: tuple[int, int]) -> Bools:
     """Those that hold a level: the model says so or has no filter, or they rest near the ADC's zero."""
     low, high = rails
     near_zero = (np.array(model.rest_mean) - low < 0.1 * (high - low)) & (low == 0)
     return np.asarray(near_zero | model.front.is_envelope | (not model.front.filter.sections))
 
 
-def health_from_levels(model: Model, rails: tuple[int, int]) -> Health:
+def health_from_levels(model: Trained, rails: tuple[int, int]) -> Health:
     """Training's signals are gone, so the limits are wider than ``plan_health`` would set them."""
-    geometry, channels = model.geometry, list(model.front.lane_channels)
-    schedule, envelope = plan_schedule(model.rate_hz), envelope_channels(model, rails)[channels]
+    geometry, channels = model.front.geometry, list(model.front.lane_channels)
+    schedule, envelope = (
+        plan_schedule(model.front.geometry.rate_hz),
+        envelope_channels(model, rails)[channels],
+    )
     mean, rms = np.array(model.rest_mean)[channels], np.array(model.rest_rms)[channels]
-    loudest = np.maximum(_loudest_rms(model), rms)
+    loudest = np.maximum(model.strong_rms, rms)
     # A channel that always hums has no rest of its own to go by.
     rest = schedule.probes * np.maximum(_STEP_PER_RMS * np.minimum(rms, 2 * np.median(rms)), 1)
     top = np.maximum(schedule.probes * _STEP_PER_RMS * loudest, rest)
     suspect, share = np.maximum(0.8 * top, 6 * rest), 16
-    if model.rate_hz < _COLOURED_HZ:  # Then only its reach to the neighbours tells EMG from noise.
+    if (
+        model.front.geometry.rate_hz < _COLOURED_HZ
+    ):  # Then only its reach to the neighbours tells EMG from noise.
         schedule = replace(schedule, close_look=0)
         suspect, share = np.maximum(top, 10 * rest) if len(channels) > 3 else np.full_like(top, NEVER), 64
     # Sensors of one kind share a floor, which only the quietest of them may have shown.
@@ -92,14 +116,6 @@ def health_from_levels(model: Model, rails: tuple[int, int]) -> Health:
     return health if envelope.any() else with_pinning(health, top.max(), rails)
 
 
-def _loudest_rms(model: Model) -> Floats:
-    """Each lane's level in a strong window of its loudest gesture, in counts."""
-    signal, statistics = model.front.filter, model.baseline
-    if statistics is None or sorted(statistics.lane_channels) != sorted(model.front.lane_channels):
-        # The clamp stands at two to four times the highest peak, and a peak at about five times the level.
-        return np.full(
-            len(model.front.lane_channels), 2.0 ** (signal.clamp_bits - 1 - signal.input_shift) / 10
-        )
-    levels = statistics.levels
-    strong = levels.means.max(axis=0) + 1.5 * np.sqrt(np.diag(levels.covariance))
-    return np.asarray(2**strong / math.sqrt(model.geometry.window) / signal.gain)
+def far_from_rest(rest_rms: Floats) -> Floats:
+    """The distance from a channel's resting mean, in counts, that its resting noise does not reach."""
+    return 8 + 5 * rest_rms

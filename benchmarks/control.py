@@ -15,7 +15,7 @@ from streams import STREAMS
 
 from myoedge.control.measures import SETTLED_S, CuedStream, measure_control
 from myoedge.data.runs import runs
-from myoedge.data.select import without_unused_classes
+from myoedge.data.subsets import without_unused_classes
 from myoedge.matching import model_cues
 from myoedge.recipe import Recipe
 from myoedge.training.trainer import train

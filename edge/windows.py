@@ -12,7 +12,7 @@ from myoedge.core.geometry import Geometry, plan_geometry
 from myoedge.core.progress import Progress, silent
 from myoedge.data.counts import fit_scale
 from myoedge.data.recording import Dataset
-from myoedge.data.select import repetition_groups
+from myoedge.data.repetitions import repetition_groups
 from myoedge.features.options import FeatureOptions
 from myoedge.features.plan import plan_features
 from myoedge.front import FrontEnd, FrontStream, window_squares

@@ -16,7 +16,7 @@ from myoedge.hil.checks.junit import junit_properties
 from myoedge.hil.replay.application.image import load_firmware
 from myoedge.hil.replay.run import replay
 from myoedge.hil.results.result import Result
-from myoedge.hil.results.summary import table_rows
+from myoedge.hil.results.rows import table_rows
 
 
 @dataclass(frozen=True)

@@ -23,7 +23,8 @@ def command(
     """Do the whole job on a built-in simulated recording."""
     from myoedge.firmware_gen.summary import model_json
     from myoedge.hil.demo import run_demo
-    from myoedge.hil.results.summary import json_keys, table_rows
+    from myoedge.hil.results.rows import table_rows
+    from myoedge.hil.results.summary import json_keys
 
     with progress_bars() as progress:
         demo = run_demo(output, board, progress)

@@ -90,17 +90,18 @@ def command(
 
 
 def _print(results: "Results", page: Path) -> None:
+    from myoedge.study.ranking import MARKS, ranking
     from myoedge.study.report import tables
 
     shown = _SHOWN * max(1, len(results.boards))
     for comparison in results.comparisons:
         protocols = dict.fromkeys(each.protocol for each in comparison.candidates)
         print(f"{comparison.name} ({'; '.join(protocols)})")
-        for table in (tables.ranking(comparison), tables.or_rule(comparison), tables.tuned(comparison)):
+        for table in (ranking(comparison), tables.or_rule(comparison), tables.tuned(comparison)):
             if table.rows:
                 print_table(table.rows[:shown], table.header)
                 print(f"and {len(table.rows) - shown} more\n" if len(table.rows) > shown else "")
     if results.boards:
-        print(tables.MARKS)
+        print(MARKS)
     marks = ", quick form" * results.quick + ", SIMULATED" * results.simulated
     print(f"Wrote {page}, with CSV and JSON beside it{marks}.")

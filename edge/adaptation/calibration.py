@@ -15,7 +15,7 @@ from myoedge.core.arrays import Floats, Int16s, Int64s
 from myoedge.core.errors import InputError, unknown
 from myoedge.core.formats import FEATURE_LIMIT, FEATURE_ONE
 from myoedge.data.recording import Dataset
-from myoedge.data.select import as_one_class
+from myoedge.data.subsets import as_one_class
 from myoedge.features.plan import FeaturePlan
 from myoedge.features.ring import LEAST_RING, feature_order, lane_order
 from myoedge.front import FrontEnd

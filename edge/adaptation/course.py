@@ -11,7 +11,7 @@ from myoedge.core.errors import InputError, counted
 from myoedge.core.schema import check_range
 from myoedge.data.recording import Dataset, Motion, Recording
 from myoedge.data.runs import runs
-from myoedge.data.select import as_one_class
+from myoedge.data.subsets import as_one_class
 from myoedge.matching import class_numbers, data_for
 from myoedge.model import Model
 

@@ -31,10 +31,8 @@ from sklearn.svm import SVC, LinearSVC, NuSVC
 from sklearn.tree import DecisionTreeClassifier, ExtraTreeClassifier
 
 from myoedge.classifiers import options as keys
-from myoedge.classifiers.table import method
 from myoedge.core.arrays import Floats, Int16s
 from myoedge.core.errors import InputError, unknown
-from myoedge.core.lazy import resolve
 from myoedge.core.schema import Setting, from_plain
 
 Estimator = Any
@@ -87,14 +85,14 @@ def _boosted(options: keys.BoostedOptions, windows: int) -> Estimator:
     return boosted if options.bags == 1 else BaggingClassifier(boosted, options.bags)
 
 
-_MAKERS: dict[str, Callable[[Any, int], Estimator]] = {
-    "logistic": _logistic,
-    "svm-linear": _linear_svm,
-    "svm-rbf": _rbf_svm,
-    "knn": _knn,
-    "forest": _forest,
-    "bagged-trees": _forest,
-    "boosted-trees": _boosted,
+_MAKERS: dict[str, tuple[Callable[[Any, int], Estimator], type]] = {
+    "logistic": (_logistic, keys.LogisticOptions),
+    "svm-linear": (_linear_svm, keys.LinearSvmOptions),
+    "svm-rbf": (_rbf_svm, keys.RbfSvmOptions),
+    "knn": (_knn, keys.KnnOptions),
+    "forest": (_forest, keys.ForestOptions),
+    "bagged-trees": (_forest, keys.BaggedOptions),
+    "boosted-trees": (_boosted, keys.BoostedOptions),
 }
 
 
@@ -112,8 +110,9 @@ def fit_estimator(
     """
     if name not in _MAKERS:
         raise unknown("scikit-learn classifier", name, _MAKERS)
-    settings = from_plain(resolve(method(name).options), options or {}, "classifier")
-    estimator = _MAKERS[name](settings, len(labels)) if own is None else clone(own)
+    make, kind = _MAKERS[name]
+    settings: object = from_plain(kind, options or {}, "classifier")
+    estimator = make(settings, len(labels)) if own is None else clone(own)
     with warnings.catch_warnings():
         if own is None:  # The held-out accuracy says whether the fit is good enough.
             warnings.simplefilter("ignore", ConvergenceWarning)

@@ -99,10 +99,3 @@ def method(name: str) -> Method:
     if name not in METHODS:
         raise unknown("classifier", name, METHODS)
     return METHODS[name]
-
-
-def method_for(estimator: object) -> str:
-    """The classifier that holds a user's scikit-learn estimator. An unsupported one is refused."""
-    from myoedge.classifiers.estimators import name_of
-
-    return name_of(estimator)

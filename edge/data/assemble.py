@@ -17,7 +17,7 @@ from myoedge.data.options import DataOptions
 from myoedge.data.rates import settle_rates
 from myoedge.data.recording import UNLABELLED, Dataset, Recording
 from myoedge.data.resample import resample
-from myoedge.data.select import cut, select, without_unused_classes
+from myoedge.data.subsets import cut, subset, without_unused_classes
 from myoedge.data.take import LabelWarning, Take, narrowed
 from myoedge.data.timing import Clock, read_clock
 
@@ -82,7 +82,7 @@ def assemble(
         raise InputError(
             f"trimming leaves nothing of class {lost[0]!r}.", "Give a shorter --trim or --trim-end."
         )
-    return select(used, options.where)
+    return subset(used, options.where)
 
 
 def _same_channels(takes: Sequence[Take]) -> tuple[list[Take], tuple[str, ...]]:

@@ -16,9 +16,8 @@ from myoedge.data.readers.events import EVENTS_FILE
 from myoedge.data.readers.exports import MYO_COMPANIONS
 from myoedge.data.readers.physionet import parts_of_records
 from myoedge.data.readers.table import unread
-from myoedge.data.select import nothing_selected
 from myoedge.data.sources import DataFile, one_file
-from myoedge.data.where import parse_where
+from myoedge.data.where import nothing_selected, parse_where
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from myoedge.core.errors import InputError, wrong_type
+from myoedge.data.names import natural_key
 
 _ALIASES = {"rep": "repetition", "class": "label", "gesture": "label"}
 _CONDITION = re.compile(r"\s*(\w+)\s*(!=|==?)\s*(\S.*)")
@@ -57,3 +58,9 @@ def parse_where(where: str | Iterable[str]) -> tuple[Condition, ...]:
             )
         conditions.append(Condition(tag_name(found[1]), values, found[2] == "!="))
     return tuple(conditions)
+
+
+def nothing_selected(condition: Condition, present: Iterable[str]) -> InputError:
+    """The error for a condition that no recording meets."""
+    choices = ", ".join(sorted(set(present), key=natural_key)[:40]) or "nothing: the data have none"
+    return InputError(f"--where {condition} leaves no data.", f"Choose the {condition.key} from {choices}.")

@@ -11,7 +11,7 @@ import numpy as np
 
 from myoedge.core.arrays import Bools, Floats, Numbers
 from myoedge.data.recording import UNLABELLED, Dataset
-from myoedge.data.select import contractions
+from myoedge.data.repetitions import contractions
 from myoedge.health import measures
 from myoedge.quality.noise import Noise, measure_noise
 from myoedge.quality.spectra import Spectra, Spectrum, measure_spectra

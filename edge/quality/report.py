@@ -4,7 +4,8 @@ from collections import defaultdict
 
 from myoedge.core.arrays import Numbers
 from myoedge.data.recording import Dataset
-from myoedge.data.select import contractions, cut
+from myoedge.data.repetitions import contractions
+from myoedge.data.subsets import cut
 from myoedge.quality import plots
 from myoedge.quality.inspection import CHANNEL_HEADER, Inspection
 from myoedge.report.page import render_page

@@ -12,7 +12,8 @@ from myoedge.core.schema import Setting, flat_keys, from_plain
 from myoedge.features.catalogue import expand
 from myoedge.features.options import FeatureOptions
 from myoedge.recipe import Recipe
-from myoedge.study.float_models.table import FLOAT_MODELS, FloatModelOptions
+from myoedge.study.float_models.options import FloatModelOptions
+from myoedge.study.float_models.table import FLOAT_MODELS
 from myoedge.study.recipe import Comparison, Protocol, Study
 from myoedge.study.spaces import Tuning
 

@@ -11,8 +11,9 @@ import numpy as np
 from myoedge.core.arrays import Bools, Int32s, Int64s, Numbers
 from myoedge.data.names import natural_key
 from myoedge.data.recording import Dataset
+from myoedge.data.repetitions import contractions, repetition_groups
 from myoedge.data.runs import runs
-from myoedge.data.select import contractions, cut, repetition_groups
+from myoedge.data.subsets import cut
 
 UNNAMED = "all"
 """The subject or the condition of a recording that names none."""

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 
 from myoedge.control.ranks import CONTROL_MEASURES, is_time
+from myoedge.study.comparison import CandidateResult, ComparisonResult
 from myoedge.study.metrics import Metric
-from myoedge.study.results import CandidateResult, ComparisonResult
 from myoedge.study.statistics import Estimate
 
 MARKS = "A tilde marks an estimate. Costs are from an emulator, whose Cortex-M cycles are modelled."

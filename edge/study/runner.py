@@ -15,10 +15,11 @@ from myoedge.data.recording import Dataset
 from myoedge.quality.measure import measure_quality
 from myoedge.study.analysis import FORESTS, Analysis, CostMeter, Findings
 from myoedge.study.cohort import Cohort
+from myoedge.study.comparison import ComparisonResult
 from myoedge.study.plan import Plan, PlannedCandidate, plan_study
 from myoedge.study.reading import load_for_study
 from myoedge.study.recipe import Study, read_study
-from myoedge.study.results import ComparisonResult, Power, Results
+from myoedge.study.results import Power, Results
 from myoedge.study.store import Store, key_of
 from myoedge.study.summary import comparison_result
 from myoedge.study.trial import Learnt, Outcome

@@ -10,10 +10,10 @@ from myoedge.control.ranks import CONTROL_MEASURES, direction, is_time
 from myoedge.core.arrays import Floats, Int64s
 from myoedge.data.names import natural_key
 from myoedge.study import metrics
+from myoedge.study.comparison import CandidateResult, ComparisonResult, Figures, Tests, Timeline
 from myoedge.study.metrics import METRICS, Metric
 from myoedge.study.plan import PlannedCandidate, PlannedComparison
 from myoedge.study.protocols import describe
-from myoedge.study.results import CandidateResult, ComparisonResult, Figures, Tests, Timeline
 from myoedge.study.statistics import anova, bonferroni, estimate, friedman
 from myoedge.study.trial import Cell, Learnt, Outcome
 from myoedge.study.workers import Failure

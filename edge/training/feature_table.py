@@ -10,7 +10,7 @@ from myoedge.core.errors import InputError
 from myoedge.core.files import PathLike
 from myoedge.core.progress import Progress, silent
 from myoedge.data.recording import UNLABELLED, Dataset
-from myoedge.data.select import repetition_groups
+from myoedge.data.repetitions import repetition_groups
 from myoedge.front import FrontStream
 from myoedge.recipe import Recipe, read_recipe
 from myoedge.windows import is_uniform, plan_front

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from myoedge.arguments import DataLike, RecipeLike, as_dataset, as_recipe
-from myoedge.classifiers.table import method, method_for
+from myoedge.classifiers.table import method
 from myoedge.core.errors import InputError
 from myoedge.core.progress import Progress, silent
 from myoedge.evaluation.scoring import Score, score
@@ -43,9 +43,10 @@ def train(
         raise InputError("--teachable fits an LDA of its own.", "Leave out the estimator.")
     notes: tuple[str, ...] = ()
     if estimator is not None:
+        from myoedge.classifiers.estimators import name_of
         from myoedge.classifiers.own import refit_notes
 
-        recipe, notes = recipe.changed({"classifier.name": method_for(estimator)}), refit_notes(estimator)
+        recipe, notes = recipe.changed({"classifier.name": name_of(estimator)}), refit_notes(estimator)
     windows, streams = extract_with_streams(plan_front(dataset, recipe), dataset, progress)
     check_classes(windows)
     model = fit_model(windows, recipe, estimator, progress, explain=True, streams=streams)

@@ -3,10 +3,9 @@
 import math
 from dataclasses import dataclass, replace
 
-from myoedge.core.lazy import resolve
 from myoedge.firmware_gen.emit.part import Context, Field, Part
 from myoedge.firmware_gen.stages import control, direct, filter, health, steady
-from myoedge.firmware_gen.stages.classifiers.table import PARTS
+from myoedge.firmware_gen.stages.classifiers.table import part_of
 from myoedge.firmware_gen.stages.features.part import part as features_part
 from myoedge.firmware_gen.stages.features.part import reads_words
 from myoedge.firmware_gen.stages.learner import part as teaching
@@ -90,7 +89,7 @@ def assemble(model: Model, name: str, classifier_part: Part | None = None) -> As
     if learner := model.learner:  # The C holds what was trained, and applies the parameters itself.
         model = replace(model, health=learner.health, patterns=learner.patterns)
         classifier_part = teaching.classifier_part(model, learner, context)
-    classifier = classifier_part or resolve(PARTS[model.classifier.stored_as])(model.classifier, context)
+    classifier = classifier_part or part_of(model.classifier, context)
     stages = [
         *([("FEATURES", features_part(front.features, context))] if front.features else []),
         *(("CONTROL", part) for part in control.screening_parts(model.control, context)),

@@ -11,8 +11,9 @@ from filelock import FileLock
 from myoedge.core.errors import InputError
 from myoedge.core.files import PathLike, cache_folder, write_file
 from myoedge.core.schema import check_range
+from myoedge.hil.results.findings import Check
 from myoedge.hil.results.flat import flat_figures
-from myoedge.hil.results.result import Check, Result
+from myoedge.hil.results.result import Result
 from myoedge.hil.results.summary import json_keys
 
 TOLERANCE = 0.02

@@ -8,7 +8,8 @@ from myoedge.control.ranks import NO_TRANSITIONS
 from myoedge.core.errors import InputError
 from myoedge.core.schema import check_range
 from myoedge.hil.checks.baseline import Baseline
-from myoedge.hil.results.result import Check, Result
+from myoedge.hil.results.findings import Check
+from myoedge.hil.results.result import Result
 
 _LIMITS = (
     # The limit's field, the figure's, its name, how it is shown, and whether more is better.

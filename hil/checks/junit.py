@@ -6,7 +6,8 @@ from xml.etree import ElementTree
 
 from myoedge.hil.results.flat import flat_figures
 from myoedge.hil.results.result import Result
-from myoedge.hil.results.summary import board_names, json_keys
+from myoedge.hil.results.rows import board_names
+from myoedge.hil.results.summary import json_keys
 
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 

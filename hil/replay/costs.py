@@ -9,7 +9,8 @@ from myoedge.board.catalogue.board import Board
 from myoedge.board.catalogue.load import all_boards, find_board
 from myoedge.core.errors import InputError, MyoedgeError
 from myoedge.data.recording import Dataset
-from myoedge.data.select import contractions, cut
+from myoedge.data.repetitions import contractions
+from myoedge.data.subsets import cut
 from myoedge.firmware_gen.c.generate import footprint
 from myoedge.hil.boards.targets import split_boards
 from myoedge.hil.replay.run import replay

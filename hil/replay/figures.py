@@ -16,8 +16,9 @@ from myoedge.hil.replay.session import Session
 from myoedge.hil.results.compare import Mismatch
 from myoedge.hil.results.cycles import Cycles
 from myoedge.hil.results.energy import estimate_energy
+from myoedge.hil.results.findings import Deadlines, LinkFigures, Replayed
 from myoedge.hil.results.onset import from_cues, onset_frames, summarise_onsets
-from myoedge.hil.results.result import Deadlines, LinkFigures, Replayed, Result
+from myoedge.hil.results.result import Result
 from myoedge.matching import class_numbers, model_cues
 from myoedge.model import Model
 

@@ -16,8 +16,8 @@ from myoedge.core.progress import Progress
 from myoedge.data.recording import Dataset, Recording
 from myoedge.hil.results.compare import Mismatch, agreement, hand_agreement, known_classes, trace_stage
 from myoedge.hil.results.cycles import CycleLog
+from myoedge.hil.results.findings import Replayed
 from myoedge.hil.results.meter import Meter, meter_for
-from myoedge.hil.results.result import Replayed
 from myoedge.matching import window_labels
 from myoedge.model import Decisions, Model
 

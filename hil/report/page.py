@@ -12,7 +12,7 @@ from myoedge.hil.report.plots import cost_figure, excerpt, signal_figure
 from myoedge.hil.results.flat import table_cells, table_notes
 from myoedge.hil.results.meter import Cost
 from myoedge.hil.results.result import Result
-from myoedge.hil.results.summary import board_names, board_table, table_rows
+from myoedge.hil.results.rows import board_names, board_table, table_rows
 from myoedge.model import Model
 from myoedge.report.page import render_page
 from myoedge.report.plots import confusion_figure

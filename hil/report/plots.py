@@ -8,8 +8,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
 from myoedge.core.arrays import Floats
+from myoedge.hil.results.findings import Replayed
 from myoedge.hil.results.meter import Cost
-from myoedge.hil.results.result import Replayed, Result
+from myoedge.hil.results.result import Result
 from myoedge.model import Model
 from myoedge.report.plots import ACCENT, INK, MUTED, WRONG, new_figure, tidy
 from myoedge.report.timeline import LEGEND_CLASSES, draw_classes

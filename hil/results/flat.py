@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from myoedge.hil.results.result import Result
+from myoedge.hil.results.findings import Findings
 from myoedge.hil.results.summary import json_keys
 
 _PLAIN = (
@@ -54,12 +54,12 @@ def flat_figures(keys: Mapping[str, Any]) -> dict[str, float]:
     return known
 
 
-def model_name(result: Result) -> str:
+def model_name(result: Findings) -> str:
     """Its model's name, or else its fingerprint."""
     return result.model or f"{result.fingerprint:08x}"
 
 
-def result_row(result: Result) -> dict[str, object]:
+def result_row(result: Findings) -> dict[str, object]:
     """What was run where, how it went, and its flat figures, with the names of those that are estimates."""
     keys: dict[str, Any] = json_keys([result])
     figures = flat_figures(keys)
@@ -76,12 +76,12 @@ def result_row(result: Result) -> dict[str, object]:
     }
 
 
-def table_cells(results: Sequence[Result]) -> tuple[list[list[str]], list[str]]:
+def table_cells(results: Sequence[Findings]) -> tuple[list[list[str]], list[str]]:
     """A row of text for each result, and the header. A column that no result has is left out."""
     rows = [result_row(result) for result in results]
     shown = {name: column for name, column in _COLUMNS.items() if any(name in row for row in rows)}
 
-    def cell(result: Result, row: Mapping[str, object], name: str, form: str) -> str:
+    def cell(result: Findings, row: Mapping[str, object], name: str, form: str) -> str:
         return (
             "~" * (name in result.estimated) + form.format(row[name]).replace("%", " %")
             if name in row
@@ -100,10 +100,10 @@ def table_cells(results: Sequence[Result]) -> tuple[list[list[str]], list[str]]:
     return cells, ["Model", "Board", "Verdict", *(title for title, _ in shown.values())]
 
 
-def table_notes(results: Sequence[Result]) -> list[str]:
+def table_notes(results: Sequence[Findings]) -> list[str]:
     """Where the figures of ``table_cells`` come from."""
 
-    def boards(has: Callable[[Result], object]) -> str:
+    def boards(has: Callable[[Findings], object]) -> str:
         return ", ".join(dict.fromkeys(result.board for result in results if has(result)))
 
     emulated = boards(lambda each: each.source == "emulator")

@@ -4,15 +4,15 @@ from collections.abc import Callable, Mapping, Sequence
 
 from myoedge.board.link.protocol import STAGES
 from myoedge.control.wording import CONTROL_TITLES, control_rows
+from myoedge.hil.results.findings import Findings
 from myoedge.hil.results.meter import Cost
-from myoedge.hil.results.result import Result
 
-_Rows = tuple[tuple[str, Callable[[Result], str | None]], ...]
+_Rows = tuple[tuple[str, Callable[[Findings], str | None]], ...]
 
 _SOURCES = {"emulator": "emulated", "host": "this machine"}
 
 
-def board_names(results: Sequence[Result]) -> list[str]:
+def board_names(results: Sequence[Findings]) -> list[str]:
     """Each result's board: after its model if there are several, and with its port or place if two are alike."""
     several = len({result.model for result in results}) > 1
     names = [f"{result.model} on " * several + result.board for result in results]
@@ -22,17 +22,17 @@ def board_names(results: Sequence[Result]) -> list[str]:
     ]
 
 
-def table_rows(results: Sequence[Result]) -> list[list[str]]:
+def table_rows(results: Sequence[Findings]) -> list[list[str]]:
     """A row for each figure that any board has, and a column for each board."""
     return _filled(_ROWS, results)
 
 
-def board_table(results: Sequence[Result]) -> tuple[list[list[str]], list[str]]:
+def board_table(results: Sequence[Findings]) -> tuple[list[list[str]], list[str]]:
     """The same in few enough words for many boards to stand side by side, and the header."""
     return _filled(_BRIEF_ROWS, results), ["Board", *board_names(results)]
 
 
-def _filled(rows: _Rows, results: Sequence[Result]) -> list[list[str]]:
+def _filled(rows: _Rows, results: Sequence[Findings]) -> list[list[str]]:
     filled = [[title, *(cell(result) or "-" for result in results)] for title, cell in rows]
     return [row for row in filled if set(row[1:]) != {"-"}]
 
@@ -41,13 +41,13 @@ def _spread(cost: Cost | None) -> str | None:
     return f"{cost.p50:,} {cost.unit} (p99 {cost.p99:,}, max {cost.max:,})" if cost else None
 
 
-def _cycles(result: Result) -> str | None:
+def _cycles(result: Findings) -> str | None:
     if not (cycles := result.cycles) or (result.cost and result.cost.unit == "cycles"):
         return None
     return f"{cycles.p50:,} (p99 {cycles.p99:,}, max {cycles.max:,}), {cycles.source}"
 
 
-def _energy(result: Result) -> str | None:
+def _energy(result: Findings) -> str | None:
     if not (energy := result.energy):
         return None
     return (
@@ -56,17 +56,17 @@ def _energy(result: Result) -> str | None:
     )
 
 
-def _guess(result: Result, name: str) -> str:
+def _guess(result: Findings, name: str) -> str:
     return ", estimated" * (name in result.estimated)
 
 
-def _board(result: Result) -> str:
+def _board(result: Findings) -> str:
     facts = _SOURCES.get(result.source), result.port, result.image.compiler if result.image else None
     return f"{result.board} ({', '.join(filter(None, facts)) or 'not reached'})"
 
 
-def _brief(name: str, form: str, *path: str) -> Callable[[Result], str | None]:
-    def cell(result: Result) -> str | None:
+def _brief(name: str, form: str, *path: str) -> Callable[[Findings], str | None]:
+    def cell(result: Findings) -> str | None:
         value = getattr(result, name)
         for part in path:
             value = value.get(part) if isinstance(value, Mapping) else getattr(value, part, None)
@@ -75,22 +75,22 @@ def _brief(name: str, form: str, *path: str) -> Callable[[Result], str | None]:
     return cell
 
 
-def _decisions(result: Result) -> str:
+def _decisions(result: Findings) -> str:
     whole = result.decisions == result.expected_decisions
     return f"{result.decisions:,}" + ("" if whole else f" of {result.expected_decisions:,}")
 
 
-def _mismatches(result: Result) -> str | None:
+def _mismatches(result: Findings) -> str | None:
     return f"{result.mismatches:,}" if result.decisions else None
 
 
-def _accuracy(result: Result) -> str | None:
+def _accuracy(result: Findings) -> str | None:
     if not (score := result.score):
         return None
     return f"{100 * score.accuracy:.1f} % of {score.windows:,}" + ", SIMULATED data" * result.simulated
 
 
-def _ram(result: Result) -> str | None:
+def _ram(result: Findings) -> str | None:
     if result.ram_bytes is None:
         return None
     if "ram_bytes" in result.estimated:
@@ -99,41 +99,41 @@ def _ram(result: Result) -> str | None:
     return f"{result.ram_bytes:,} bytes ({result.state_bytes:,} {held} + {result.stack_bytes:,} stack)"
 
 
-def _application(result: Result) -> str | None:
+def _application(result: Findings) -> str | None:
     if not (found := result.application):
         return None
     way = "ADC" if result.feed == "adc" else "tap"
     return f"fed through its {way}" + f", and read from its {found.decisions_from}" * (way == "ADC")
 
 
-def _frames(result: Result) -> str | None:
+def _frames(result: Findings) -> str | None:
     if not (found := result.application) or not found.frames:
         return None
     rate = f", sampled at {found.rate_hz:.5g} Hz" if found.rate_hz else ""
     return f"{found.lost_frames:,} of {found.frames:,} lost{rate}"
 
 
-def _output(result: Result) -> str | None:
+def _output(result: Findings) -> str | None:
     if not (result.application and (times := result.application.output_ms)):
         return None
     return f"{times.p50:.3g} ms (p99 {times.p99:.3g}, max {times.max:.3g}){_guess(result, 'compute_ms')}"
 
 
-def _compute(result: Result) -> str | None:
+def _compute(result: Findings) -> str | None:
     if result.compute_ms is None or result.application:
         return None
     modelled = ", modelled" if result.cycles and result.cycles.source == "modelled" else ""
     return f"{result.compute_ms:.3g} ms{_guess(result, 'compute_ms')}{modelled}"
 
 
-def _onsets(result: Result) -> str | None:
+def _onsets(result: Findings) -> str | None:
     if not (onsets := result.onsets):
         return None
     times = "" if onsets.p50_ms is None else f"{onsets.p50_ms:.0f} ms (p90 {onsets.p90_ms:.0f}); "
     return f"{times}{onsets.missed} of {onsets.gestures} never stable"
 
 
-def _control(title: str) -> Callable[[Result], str | None]:
+def _control(title: str) -> Callable[[Findings], str | None]:
     return lambda result: dict(control_rows(result.control)).get(title) if result.control else None
 
 
@@ -141,7 +141,7 @@ def _share(fraction: float | None) -> str | None:
     return None if fraction is None else f"{100 * fraction:.1f} %"
 
 
-def _link(result: Result) -> str | None:
+def _link(result: Findings) -> str | None:
     if not (link := result.link) or (
         result.source != "port" and not result.deadlines and not result.stage_costs
     ):
@@ -150,13 +150,13 @@ def _link(result: Result) -> str | None:
     return f"{time} a step, {link.retries} retries, {link.restarts} restarts"
 
 
-def _deadlines(result: Result) -> str | None:
+def _deadlines(result: Findings) -> str | None:
     if not (found := result.deadlines):
         return None
     return f"{found.missed} of {found.steps:,} missed; {found.late_replies} late with the link"
 
 
-def _stage(name: str) -> Callable[[Result], str | None]:
+def _stage(name: str) -> Callable[[Findings], str | None]:
     return lambda result: _spread(result.stage_costs.get(name))
 
 

@@ -7,13 +7,11 @@ from typing import Any
 
 from myoedge.board.link.protocol import STAGES
 from myoedge.core.files import csv_text
-from myoedge.hil.results.result import Result
-from myoedge.hil.results.rows import board_names, board_table, table_rows
-
-__all__ = ["board_names", "board_table", "decisions_csv", "json_keys", "table_rows"]
+from myoedge.hil.results.findings import Findings
+from myoedge.hil.results.rows import board_names
 
 
-def json_keys(results: Sequence[Result]) -> dict[str, object]:
+def json_keys(results: Sequence[Findings]) -> dict[str, object]:
     """One board's figures; for several results, their totals and a list of them under ``boards``."""
     if len(results) == 1:
         return _keys(results[0])
@@ -26,7 +24,7 @@ def json_keys(results: Sequence[Result]) -> dict[str, object]:
 
 
 def decisions_csv(
-    results: Sequence[Result], classes: Sequence[str] | Mapping[str | None, Sequence[str]]
+    results: Sequence[Findings], classes: Sequence[str] | Mapping[str | None, Sequence[str]]
 ) -> str:
     """A row for each decision. Stage costs are empty unless they were measured.
 
@@ -54,7 +52,7 @@ def _plain(value: float) -> float | str:
     return "" if math.isnan(value) else int(value) if value == int(value) else float(value)
 
 
-def _keys(result: Result) -> dict[str, object]:
+def _keys(result: Findings) -> dict[str, object]:
     def plain(value: Any) -> object:
         return dataclasses.asdict(value) if dataclasses.is_dataclass(type(value)) else value
 

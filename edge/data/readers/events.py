@@ -12,8 +12,8 @@ from myoedge.data.cues import MAX_EVENTS, Event
 from myoedge.data.headings import SECONDS, role_of, time_unit_of, words
 from myoedge.data.names import label_text
 from myoedge.data.readers.cells import clock_seconds, legacy, number
+from myoedge.data.readers.delimited import text_pieces
 from myoedge.data.readers.dialect import is_filler, is_number
-from myoedge.data.readers.text import text_pieces
 from myoedge.data.readers.wrapping import most
 from myoedge.data.sources import DataFile
 from myoedge.data.take import Take

@@ -13,6 +13,7 @@ from myoedge.data.headings import role_of, volts_of
 from myoedge.data.imu import MYO_COUNTS_PER_DPS, MYO_COUNTS_PER_G, motion_from_units
 from myoedge.data.options import DataOptions
 from myoedge.data.readers.cells import number
+from myoedge.data.readers.delimited import parse_lines, text_pieces
 from myoedge.data.sources import DataFile
 from myoedge.data.take import Sheet, TextColumn
 
@@ -172,9 +173,7 @@ def _myo_capture(sheet: Sheet, preamble: Sequence[str], source: DataFile) -> She
         return None
     sheet = _stated(sheet, "Myo Data Capture files", 200.0)
     files = [source.beside(f"{kind}-{stamp[1]}.csv") for kind in ("accelerometer", "gyro")]
-    from myoedge.data.readers.text import read_text  # Which ends by calling this module.
-
-    parts = [read_text(file, DataOptions())[0].columns for file in files if file]
+    parts = [parse_lines(text_pieces(file), file, DataOptions())[0].columns for file in files if file]
     every = [sheet.columns[0], *(column for part in parts for column in part)]
     if [len(part) for part in parts] != [4, 4] or any(isinstance(column, TextColumn) for column in every):
         return sheet

@@ -14,7 +14,8 @@ from myoedge.core.errors import InputError
 from myoedge.core.lazy import require
 from myoedge.data.limits import MAX_COLUMNS
 from myoedge.data.options import DataOptions
-from myoedge.data.readers.text import sheet_from_lines
+from myoedge.data.readers.delimited import parse_lines
+from myoedge.data.readers.exports import with_preamble
 from myoedge.data.sources import DataFile, too_large
 from myoedge.data.take import NoSignalError, Sheet
 
@@ -39,7 +40,7 @@ def read_workbook(source: DataFile, options: DataOptions) -> list[Sheet]:
         sheets = {}
         for page in pages:
             try:
-                sheets[page.title] = sheet_from_lines(_pieces(page), source, options)
+                sheets[page.title] = with_preamble(*parse_lines(_pieces(page), source, options), source)
             except NoSignalError:
                 continue
     if not sheets:

@@ -9,7 +9,7 @@ from scipy.special import logsumexp
 from myoedge.core.arrays import Floats, Int16s, Numbers
 from myoedge.core.lazy import require
 from myoedge.study.float_models.inputs import Scorer
-from myoedge.study.float_models.table import FloatModelOptions
+from myoedge.study.float_models.options import FloatModelOptions
 
 _STATES = 3
 _PRIOR = 1.1

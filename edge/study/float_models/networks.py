@@ -12,7 +12,7 @@ import numpy as np
 from myoedge.classifiers.cnn.backend import load_keras
 from myoedge.core.arrays import Floats, Int16s, Numbers
 from myoedge.study.float_models.inputs import Scorer
-from myoedge.study.float_models.table import FloatModelOptions
+from myoedge.study.float_models.options import FloatModelOptions
 
 keras: Any = load_keras("a float network")
 layers = keras.layers

@@ -8,8 +8,10 @@ from matplotlib.figure import Figure
 
 from myoedge.report.page import render_page
 from myoedge.report.plots import confusion_figure
+from myoedge.study import ranking
+from myoedge.study.comparison import CandidateResult, ComparisonResult
 from myoedge.study.report import plots, tables
-from myoedge.study.results import CandidateResult, ComparisonResult, Results
+from myoedge.study.results import Results
 
 _MATRICES = 2
 
@@ -36,7 +38,7 @@ def study_page(results: Results, kept: dict[str, Figure] | None = None) -> str:
 
     return render_page(
         "myoedge.study.report", "study.html.j2", results.title,
-        results=results, plots=plots, tables=tables, confusions=confusions, keep=keep,
+        results=results, plots=plots, tables=tables, ranking=ranking, confusions=confusions, keep=keep,
     )  # fmt: skip
 
 

@@ -22,8 +22,9 @@ from myoedge.report.plots import (
     tidy,
 )
 from myoedge.study.analysis import Importance
-from myoedge.study.report.tables import FRACTIONS, cost_unit, heading
-from myoedge.study.results import CandidateResult, ComparisonResult, Power, Timeline
+from myoedge.study.comparison import CandidateResult, ComparisonResult, Timeline
+from myoedge.study.ranking import FRACTIONS, cost_unit, heading
+from myoedge.study.results import Power
 from myoedge.study.statistics import Ranking
 
 _MOST_ROWS = 40

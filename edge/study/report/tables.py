@@ -3,23 +3,16 @@
 from collections.abc import Mapping
 
 from myoedge.study.candidates import title
+from myoedge.study.comparison import CandidateResult, ComparisonResult, Figures
 from myoedge.study.metrics import METRICS, Metric
 from myoedge.study.ranking import (
-    FRACTIONS,
-    MARKS,
-    METRIC_NAMES,
     Table,
-    cost_unit,
     heading,
     interval,
     number,
-    ranking,
     table_of,
 )
-from myoedge.study.results import CandidateResult, ComparisonResult, Figures
 from myoedge.study.statistics import ALPHA, Estimate
-
-__all__ = ["FRACTIONS", "MARKS", "METRIC_NAMES", "Table", "cost_unit", "heading", "number", "ranking"]
 
 
 def _with_interval(figure: Estimate, metric: Metric) -> str:

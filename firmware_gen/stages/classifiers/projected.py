@@ -1,22 +1,22 @@
 """The C of a projection, by SRDA or by a pipeline's steps, before another classifier."""
 
 import textwrap
+from collections.abc import Callable
 from dataclasses import replace
 
+from myoedge.classifiers.base import Classifier
 from myoedge.classifiers.srda import Projected, Projection
 from myoedge.core.formats import FEATURE_LIMIT
-from myoedge.core.lazy import resolve
 from myoedge.firmware_gen.emit.part import Context, Part
 from myoedge.firmware_gen.emit.text import table
-from myoedge.firmware_gen.stages.classifiers.table import PARTS
 
 _CODE_BYTES = 140
 
 
-def part(model: Projected, context: Context) -> Part:
+def part(model: Projected, context: Context, part_of: Callable[[Classifier, Context], Part]) -> Part:
     names = tuple(f"srda.{number}" for number in range(1, len(model.projection.bias) + 1))
     narrow = replace(context, features=len(names), feature_names=names)
-    inner = resolve(PARTS[model.classifier.stored_as])(model.classifier, narrow)
+    inner = part_of(model.classifier, narrow)
     return after_projection(model.projection, inner, context)
 
 

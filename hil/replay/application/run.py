@@ -15,7 +15,8 @@ from myoedge.hil.replay.application.through_adc import AdcFeed, check_range, wir
 from myoedge.hil.replay.application.through_tap import feed_tap, joined
 from myoedge.hil.replay.figures import with_decisions, with_delays
 from myoedge.hil.results.compare import known_classes
-from myoedge.hil.results.result import Application, Replayed, Result, Spread
+from myoedge.hil.results.findings import Application, Replayed, Spread
+from myoedge.hil.results.result import Result
 from myoedge.matching import window_labels
 from myoedge.model import Model
 

@@ -6,7 +6,8 @@ import pytest
 from myoedge.core.errors import InputError
 from myoedge.data.arrays import from_arrays
 from myoedge.data.recording import Motion
-from myoedge.data.select import repetition_groups, select
+from myoedge.data.repetitions import repetition_groups
+from myoedge.data.select import select
 from support.recordings import counts, labels_of, noted, samples_of
 
 TURNS = ["rest", "fist", "rest", "open"] * 3

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from myoedge.core.errors import InputError
 from myoedge.data.load import load
-from myoedge.data.readers import text
+from myoedge.data.readers import delimited
 from support.recordings import counts, labels_of, lines, noted, samples_of, write
 
 SIGNAL = counts(200, 2) / 100
@@ -67,7 +67,7 @@ def test_any_encoding_and_line_end_reads_as_the_clean_file(tmp_path, encoding, e
 
 @pytest.mark.parametrize("piece", [1500, 2048, 4001])
 def test_a_file_longer_than_one_piece_keeps_its_rows_and_line_numbers(tmp_path, monkeypatch, piece):
-    monkeypatch.setattr(text, "_PIECE_CHARACTERS", piece)
+    monkeypatch.setattr(delimited, "_PIECE_CHARACTERS", piece)
     dataset = load(write(tmp_path / "a.csv", [*CLEAN[:180], "oops", *CLEAN[180:]]))
     assert_is_clean(dataset)
     assert noted(dataset, "line 181")

@@ -6,7 +6,7 @@ import pytest
 from myoedge.core.errors import InputError
 from myoedge.data.arrays import from_arrays
 from myoedge.data.load import load
-from myoedge.data.select import repetition_groups
+from myoedge.data.repetitions import repetition_groups
 from support.recordings import counts, labels_of, lines, noted, samples_of, write
 
 

@@ -6,7 +6,7 @@ import pytest
 import myoedge
 from myoedge.data.independence import doubt_about_folds
 from myoedge.data.overlap import sample_hashes, share_seen
-from myoedge.data.select import repetition_groups
+from myoedge.data.repetitions import repetition_groups
 from support.recordings import counts, lines, noted, write
 
 HOLDS = np.concatenate([counts(1000, seed=seed, size=20 * (seed + 1)) for seed in range(3)])

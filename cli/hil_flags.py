@@ -1,13 +1,14 @@
 """The flags of ``myoedge hil``."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, make_dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from myoedge.core.errors import InputError
+from myoedge.hil.results.catalogue import LIMITS
 
 if TYPE_CHECKING:
     from myoedge.hil.checks.gate import Limits
@@ -73,38 +74,23 @@ class TimingFlags:
         }
 
 
-@dataclass(frozen=True)
-class GateFlags:
-    """What the replay must meet."""
+def _limit_field(name: str) -> tuple[str, object, None]:
+    figure, limit = LIMITS[name]
+    flag = _flag(limit.flag, {"%": "P", "": "N"}.get(figure.unit, figure.unit.upper()), limit.help)
+    return (
+        name,
+        Annotated[str | None, flag] if figure.unit == "bytes" else Annotated[float | None, flag],
+        None,
+    )
 
-    min_accuracy: Annotated[float | None, _flag("--min-accuracy", "P", "A fraction of 1, as in 0.85.")] = None
-    max_latency_ms: Annotated[
-        float | None, _flag("--max-latency-ms", "MS", "Limit the controller delay: window, vote and compute.")
-    ] = None
-    max_compute_ms: Annotated[
-        float | None, _flag("--max-compute-ms", "MS", "Limit the compute time's 99th percentile.")
-    ] = None
-    max_flash: Annotated[
-        str | None, _flag("--max-flash", "BYTES", "Limit the model's flash: 4096 or 4k.")
-    ] = None
-    max_ram: Annotated[str | None, _flag("--max-ram", "BYTES", "Limit the model's state and stack.")] = None
-    max_stray: Annotated[float | None, _flag("--max-stray", "P", "Limit uncued gestures, as a fraction.")] = (
-        None
-    )
-    min_held: Annotated[float | None, _flag("--min-held", "P", "The action's share of right holds.")] = None
-    max_wrong_ends: Annotated[
-        float | None, _flag("--max-wrong-ends", "P", "Limit contractions that end on another gesture.")
-    ] = None
-    max_false_activations: Annotated[
-        float | None, _flag("--max-false-activations", "N", "Limit those in a minute of rest.")
-    ] = None
-    max_onset_ms: Annotated[
-        float | None, _flag("--max-onset-ms", "MS", "Limit the median, from the cue.")
-    ] = None
-    max_release_ms: Annotated[float | None, _flag("--max-release-ms", "MS", "The same for release.")] = None
-    max_switch_ms: Annotated[float | None, _flag("--max-switch-ms", "MS", "The same between gestures.")] = (
-        None
-    )
+
+_LimitFlags: Any = make_dataclass("_LimitFlags", map(_limit_field, LIMITS), frozen=True)
+
+
+@dataclass(frozen=True)
+class GateFlags(_LimitFlags):  # type: ignore[misc]
+    """What the replay must meet: a flag for each figure that can have a limit, and a baseline."""
+
     baseline: Annotated[
         Path | None, _flag("--baseline", "FILE.json", "Fail if worse than this earlier --json output.")
     ] = None
@@ -117,14 +103,13 @@ class GateFlags:
         from myoedge.hil.checks.baseline import read_baseline
         from myoedge.hil.checks.gate import Limits
 
-        sizes = _bytes("--max-flash", self.max_flash), _bytes("--max-ram", self.max_ram)
-        baseline = read_baseline(self.baseline, self.tolerance) if self.baseline else None
+        given: dict[str, Any] = {
+            name: _bytes(limit.flag, getattr(self, name)) if figure.unit == "bytes" else getattr(self, name)
+            for name, (figure, limit) in LIMITS.items()
+        }
         return Limits(
-            self.min_accuracy, self.max_latency_ms, self.max_compute_ms, *sizes, baseline,
-            max_stray=self.max_stray, min_held=self.min_held, max_wrong_ends=self.max_wrong_ends,
-            max_false_activations_per_min=self.max_false_activations, max_onset_ms=self.max_onset_ms,
-            max_release_ms=self.max_release_ms, max_switch_ms=self.max_switch_ms,
-        )  # fmt: skip
+            **given, baseline=read_baseline(self.baseline, self.tolerance) if self.baseline else None
+        )
 
 
 @dataclass(frozen=True)

@@ -27,8 +27,8 @@ def command(
     """
     from myoedge.hil.replay.table import choose_targets, model_files, replay_on
     from myoedge.hil.report.files import check_outputs, write_outputs
-    from myoedge.hil.results.flat import table_cells, table_notes
-    from myoedge.hil.results.rows import board_names, board_table, table_rows
+    from myoedge.hil.results.rows import board_table, table_cells, table_notes, table_rows
+    from myoedge.hil.results.summary import board_names
 
     targets = choose_targets(boards.board or (), boards.port or (), boards.emulate, boards.compiler)
     limits = gate.limits()

@@ -11,8 +11,9 @@ from filelock import FileLock
 from myoedge.core.errors import InputError
 from myoedge.core.files import PathLike, cache_folder, write_file
 from myoedge.core.schema import check_range
+from myoedge.hil.results.catalogue import FIGURES
 from myoedge.hil.results.findings import Check
-from myoedge.hil.results.flat import flat_figures
+from myoedge.hil.results.flat import figures_of, flat_figures
 from myoedge.hil.results.result import Result
 from myoedge.hil.results.summary import json_keys
 
@@ -21,15 +22,6 @@ ACCURACY_DROP = 0.005
 """How far accuracy, or any other share, may move the wrong way."""
 _CLOCK_TOLERANCE = 0.5
 """Microseconds vary with the machine's load."""
-_SHARES = {"accuracy": -1, "held": -1, "stray": 1, "wrong_ends": 1}
-"""With the direction that is worse."""
-_COSTS = ("instructions", "cycles", "microseconds", "output_ms")
-_AMOUNTS = (
-    *_COSTS, *(f"{cost}_p99" for cost in _COSTS),
-    "delay_ms", "flash_bytes", "ram_bytes", "onset_ms", "release_ms", "switch_ms", "switch_p75_ms",
-    "false_activations_per_min", "changes_per_hold",
-)  # fmt: skip
-"""These may grow by the tolerance."""
 _MAX_BYTES = 1 << 22
 _CURE = (
     "Make one with: myoedge hil MODEL DATA --json > baseline.json, or with pytest --myoedge-record-baseline"
@@ -68,7 +60,7 @@ class Baseline:
 
     def checks(self, result: Result) -> Iterator[Check]:
         """That the recordings are the same, and then each figure that it has for the result's board."""
-        before, now = dict(self.figures[result.board]), flat_figures(json_keys([result]))
+        before, now = dict(self.figures[result.board]), figures_of(result)
         origin = self.origins.get(result.board, Origin())
         if (same := self._has_same_data(result)) is not None:
             verdict = "the same" if same else "other"
@@ -82,7 +74,7 @@ class Baseline:
                 figures["delay_ms"] -= figures.get("compute_ms", 0)
         for name in before:
             is_noise = result.source == "host" and name in ("microseconds_p99", "output_ms", "output_ms_p99")
-            if (name in _SHARES or name in _AMOUNTS) and not is_noise:
+            if name in FIGURES and FIGURES[name].worse and not is_noise:
                 is_guess = name != "delay_ms" and name in result.estimated and name not in origin.estimated
                 yield self._check(name, before[name], None if is_guess else now.get(name))
 
@@ -108,15 +100,16 @@ class Baseline:
         title = f"baseline {name}"
         if now is None:
             return Check(title, False, f"{self.path} has {name}, but this replay did not measure it")
-        if name in _SHARES:
+        worsening = now - before if FIGURES[name].worse == "higher" else before - now
+        if FIGURES[name].unit == "%":
             detail = f"{name} is {100 * now:.2f} %, and was {100 * before:.2f} % in {self.path}"
-            return Check(title, _SHARES[name] * (now - before) <= ACCURACY_DROP, detail)
+            return Check(title, worsening <= ACCURACY_DROP, detail)
         allowed = max(self.tolerance, _CLOCK_TOLERANCE * name.startswith("microseconds"))
         detail = (
             f"{name}: {round(now, 2):,.10g} now, and {round(before, 2):,.10g} in {self.path}, "
             f"with {100 * allowed:g} % more allowed"
         )
-        return Check(title, now <= before + abs(before) * allowed + 1e-9, detail)
+        return Check(title, worsening <= abs(before) * allowed + 1e-9, detail)
 
 
 def read_baseline(path: PathLike, tolerance: float = TOLERANCE) -> Baseline:

@@ -1,39 +1,25 @@
 """The checks that make a replay pass or fail."""
 
 from collections.abc import Iterator
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, fields
 
-from myoedge.control.measures import ControlScore
 from myoedge.control.ranks import NO_TRANSITIONS
 from myoedge.core.errors import InputError
 from myoedge.core.schema import check_range
 from myoedge.hil.checks.baseline import Baseline
+from myoedge.hil.results.catalogue import LIMITS, Figure
 from myoedge.hil.results.findings import Check
+from myoedge.hil.results.flat import figures_of
 from myoedge.hil.results.result import Result
 
-_LIMITS = (
-    # The limit's field, the figure's, its name, how it is shown, and whether more is better.
-    ("min_accuracy", "accuracy", "accuracy", "{:.2%}", True),
-    ("max_latency_ms", "delay_ms", "latency", "{:.2f} ms", False),
-    ("max_compute_ms", "compute_ms", "compute time", "{:.3f} ms", False),
-    ("max_flash_bytes", "flash_bytes", "flash", "{:,} bytes", False),
-    ("max_ram_bytes", "ram_bytes", "RAM", "{:,} bytes", False),
-)
-_CONTROL_LIMITS = (
-    ("max_stray", "stray", "stray", "{:.2%}", False),
-    ("min_held", "held", "held", "{:.2%}", True),
-    ("max_wrong_ends", "wrong_ends", "the share of wrong ends", "{:.2%}", False),
-    ("max_false_activations_per_min", "false_activations_per_min",
-     "the rate of false activations", "{:.2f} a minute", False),
-    ("max_onset_ms", "onset_ms", "onset", "{:.0f} ms", False),
-    ("max_release_ms", "release_ms", "release", "{:.0f} ms", False),
-    ("max_switch_ms", "switch_ms", "switch", "{:.0f} ms", False),
-)  # fmt: skip
 _RATE_TOLERANCE = 0.01
 _KEEP_UP = (
     "Push every frame that is read, and queue frames from a timer if the loop can take longer than a period."
 )
 _MEASURE_SIZE = "Gate it on an emulated board of the same core, where the build is measured."
+_MEASURE_APPLICATION = (
+    "An application's sizes are measured on an emulated board, and its stack with --feed adc."
+)
 _MEASURE_TIME = (
     "Gate it where cycles are counted: on a real board, on sim-uno, or over the link on emu-m0 or emu-m4."
 )
@@ -67,18 +53,14 @@ class Limits:
     max_switch_ms: float | None = None
 
     def __post_init__(self) -> None:
-        for name in ("min_accuracy", "max_stray", "min_held", "max_wrong_ends"):
-            if (share := getattr(self, name)) is not None and not 0 <= share <= 1:
-                flag = f"--{name.replace('_', '-')}"
-                raise InputError(f"{flag} is {share:g}, but is a fraction of 1.", "For 85 %, give 0.85.")
-        check_range("--max-false-activations", self.max_false_activations_per_min, 0, 1e9)
-        check_range("--max-onset-ms", self.max_onset_ms, 0, 1e9)
-        check_range("--max-release-ms", self.max_release_ms, 0, 1e9)
-        check_range("--max-switch-ms", self.max_switch_ms, 0, 1e9)
-        check_range("--max-latency-ms", self.max_latency_ms, 0, 1e9)
-        check_range("--max-compute-ms", self.max_compute_ms, 0, 1e9)
-        check_range("--max-flash", self.max_flash_bytes, 0, 2**40)
-        check_range("--max-ram", self.max_ram_bytes, 0, 2**40)
+        for field, (figure, limit) in LIMITS.items():
+            value = getattr(self, field)
+            if figure.unit != "%":
+                check_range(limit.flag, value, 0, 2**40 if figure.unit == "bytes" else 1e9)
+            elif value is not None and not 0 <= value <= 1:
+                raise InputError(
+                    f"{limit.flag} is {value:g}, but is a fraction of 1.", "For 85 %, give 0.85."
+                )
 
 
 def judge(result: Result, limits: Limits) -> tuple[Check, ...]:
@@ -137,26 +119,32 @@ def _deadlines(result: Result) -> Iterator[Check]:
 
 
 def _within(result: Result, limits: Limits) -> Iterator[Check]:
-    for field, figure, name, form, more_is_better in (*_LIMITS, *_CONTROL_LIMITS):
-        is_control = hasattr(ControlScore, figure)
-        limit, value = getattr(limits, field), getattr(result.control if is_control else result, figure, None)
-        if limit is None:
+    values = figures_of(result)
+    for figure, limit in (LIMITS[each.name] for each in fields(limits) if each.name != "baseline"):
+        name, shown = limit.name, limit.form.format
+        bound, value, is_least = getattr(limits, limit.field), values.get(figure.key), figure.worse == "lower"
+        if bound is None:
             continue
-        cure = _MEASURE_SIZE if figure.endswith("_bytes") else _MEASURE_TIME
-        if result.application and figure.endswith("_bytes"):
-            cure = "An application's sizes are measured on an emulated board, and its stack with --feed adc."
-        if is_control:
-            cure = _MEASURE_SWITCH if figure == "switch_ms" and result.control else NO_TRANSITIONS
         if value is None:
-            unmeasured = f"{name} has a limit, but this replay did not measure it.\n{cure}"
-            yield Check(name, False, _UNSCORED if figure == "accuracy" else unmeasured)
+            unmeasured = f"{name} has a limit, but this replay did not measure it.\n{_cure(figure, result)}"
+            yield Check(name, False, _UNSCORED if figure.key == "accuracy" else unmeasured)
             continue
-        passed = value >= limit if more_is_better else value <= limit
-        if passed and figure in result.estimated:
-            guess = f"{name} has a limit, but was only estimated, at {form.format(value)}"
-            yield Check(name, False, f"{guess}, and a limit is never passed on an estimate.\n{cure}")
+        passed, is_estimate = value >= bound if is_least else value <= bound, figure.key in result.estimated
+        if passed and is_estimate:
+            guess = f"{name} has a limit, but was only estimated, at {shown(value)}"
+            yield Check(
+                name, False, f"{guess}, and a limit is never passed on an estimate.\n{_cure(figure, result)}"
+            )
             continue
-        side = "within" if passed else "below" if more_is_better else "above"
-        note = " (estimated)" if figure in result.estimated else ""
-        detail = f"{name} is {form.format(value)}{note}, {side} the limit of {form.format(limit)}"
+        side = "within" if passed else "below" if is_least else "above"
+        detail = f"{name} is {shown(value)}{' (estimated)' * is_estimate}, {side} the limit of {shown(bound)}"
         yield Check(name, passed, detail.replace("%", " %"))
+
+
+def _cure(figure: Figure, result: Result) -> str:
+    """How to get the figure measured."""
+    if figure.path.startswith("control."):
+        return _MEASURE_SWITCH if figure.key == "switch_ms" and result.control else NO_TRANSITIONS
+    if figure.unit == "bytes":
+        return _MEASURE_APPLICATION if result.application else _MEASURE_SIZE
+    return _MEASURE_TIME

@@ -4,10 +4,9 @@ import re
 from collections.abc import Sequence
 from xml.etree import ElementTree
 
-from myoedge.hil.results.flat import flat_figures
+from myoedge.hil.results.flat import figures_of
 from myoedge.hil.results.result import Result
-from myoedge.hil.results.rows import board_names
-from myoedge.hil.results.summary import json_keys
+from myoedge.hil.results.summary import board_names
 
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
@@ -20,7 +19,7 @@ def junit_properties(result: Result) -> list[tuple[str, float]]:
             + ", estimated" * (name in result.estimated),
             value,
         )
-        for name, value in flat_figures(json_keys([result])).items()
+        for name, value in figures_of(result).items()
     ]
 
 

@@ -21,8 +21,9 @@ from myoedge.hil.replay.application.feeds import LINK_FEEDS
 from myoedge.hil.replay.costs import stand_ins
 from myoedge.hil.replay.run import blank_result, replay
 from myoedge.hil.results.findings import Check
-from myoedge.hil.results.flat import result_row, table_cells, table_notes
+from myoedge.hil.results.flat import result_row
 from myoedge.hil.results.result import Result
+from myoedge.hil.results.rows import table_cells, table_notes
 from myoedge.hil.results.summary import json_keys
 from myoedge.model import Model
 from myoedge.modelfile import load_model

@@ -9,10 +9,12 @@ from matplotlib.figure import Figure
 from myoedge.control.wording import mostly_wrong
 from myoedge.hil.replay.table import ReplayTable
 from myoedge.hil.report.plots import cost_figure, excerpt, signal_figure
-from myoedge.hil.results.flat import table_cells, table_notes
+from myoedge.hil.results.catalogue import FIGURES
+from myoedge.hil.results.flat import figures_of
 from myoedge.hil.results.meter import Cost
 from myoedge.hil.results.result import Result
-from myoedge.hil.results.rows import board_names, board_table, table_rows
+from myoedge.hil.results.rows import board_table, table_cells, table_notes, table_rows
+from myoedge.hil.results.summary import board_names
 from myoedge.model import Model
 from myoedge.report.page import render_page
 from myoedge.report.plots import confusion_figure
@@ -46,7 +48,7 @@ def report_html(model: Model, results: Sequence[Result]) -> str:
     return render_page(
         "myoedge.hil.report", "replay.html.j2", f"Replay on {', '.join(board for board, _ in boards)}",
         model=model, boards=boards, decided=decided, costs=costs, brief=board_table(results),
-        rows=[table_rows([result]) for result in results],
+        rows=[table_rows([result]) for result in results], headline=_headline(results[0]),
     )  # fmt: skip
 
 
@@ -58,6 +60,28 @@ def table_html(table: ReplayTable) -> str:
         runs=list(zip(board_names(table.results), table, strict=True)), rows=rows, header=header,
         notes=table_notes(table.results), plot=table.figure(),
     )  # fmt: skip
+
+
+def _headline(result: Result) -> list[tuple[str, str]]:
+    """The few figures that stand at the top, each with its source."""
+    values, cost, cycles = figures_of(result), result.cost, result.cycles
+
+    def facts(*keys: str) -> list[tuple[str, str]]:
+        return [
+            (FIGURES[key].title + ", estimated" * (key in result.estimated), FIGURES[key].text(values[key]))
+            for key in keys
+            if key in values
+        ]
+
+    if not cost:
+        return []
+    return [
+        *facts("mismatches", "accuracy"),
+        (cost.unit.capitalize() + ", emulated" * (result.source == "emulator"), f"{cost.p50:,}"),
+        *facts("delay_ms", "flash_bytes", "ram_bytes"),
+        *([(f"Cycles, {cycles.source}", f"{cycles.p50:,}")] if cycles and cost.unit != "cycles" else []),
+        *facts("energy_uj"),
+    ]
 
 
 def _times(result: Result) -> Figure | None:

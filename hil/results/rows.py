@@ -1,25 +1,23 @@
 """Results as the rows of a table, for the terminal and the report."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 
 from myoedge.board.link.protocol import STAGES
 from myoedge.control.wording import CONTROL_TITLES, control_rows
+from myoedge.hil.results.catalogue import FIGURES
 from myoedge.hil.results.findings import Findings
+from myoedge.hil.results.flat import figures_of, model_name
 from myoedge.hil.results.meter import Cost
+from myoedge.hil.results.summary import board_names
 
-_Rows = tuple[tuple[str, Callable[[Findings], str | None]], ...]
+_Row = tuple[str, Callable[[Findings], str | None]]
 
 _SOURCES = {"emulator": "emulated", "host": "this machine"}
-
-
-def board_names(results: Sequence[Findings]) -> list[str]:
-    """Each result's board: after its model if there are several, and with its port or place if two are alike."""
-    several = len({result.model for result in results}) > 1
-    names = [f"{result.model} on " * several + result.board for result in results]
-    return [
-        name if names.count(name) == 1 else f"{name} ({result.port or place})"
-        for place, (name, result) in enumerate(zip(names, results, strict=True), 1)
-    ]
+_COLUMNS = (
+    "mismatches", "accuracy", "stray", "held", "instructions", "cycles", "compute_ms", "delay_ms", "energy_uj",
+    "flash_bytes", "ram_bytes",
+)  # fmt: skip
 
 
 def table_rows(results: Sequence[Findings]) -> list[list[str]]:
@@ -32,7 +30,36 @@ def board_table(results: Sequence[Findings]) -> tuple[list[list[str]], list[str]
     return _filled(_BRIEF_ROWS, results), ["Board", *board_names(results)]
 
 
-def _filled(rows: _Rows, results: Sequence[Findings]) -> list[list[str]]:
+def table_cells(results: Sequence[Findings]) -> tuple[list[list[str]], list[str]]:
+    """A row of text for each result, and the header. A column that no result has is left out."""
+    shown = [FIGURES[key] for key in _COLUMNS if any(key in figures_of(result) for result in results)]
+    cells = [
+        [model_name(result), result.board, result.verdict]
+        + [_marked(result, figure.key, figure.number) or "-" for figure in shown]
+        for result in results
+    ]
+    return cells, ["Model", "Board", "Verdict", *(figure.heading for figure in shown)]
+
+
+def table_notes(results: Sequence[Findings]) -> list[str]:
+    """Where the figures of ``table_cells`` come from."""
+
+    def boards(has: Callable[[Findings], object]) -> str:
+        return ", ".join(dict.fromkeys(result.board for result in results if has(result)))
+
+    emulated = boards(lambda each: each.source == "emulator")
+    modelled = boards(lambda each: each.cycles and each.cycles.source == "modelled")
+    words = [
+        "Counts are medians for one decision; times use the 99th percentile.",
+        f"Emulated: {emulated}." * bool(emulated),
+        f"Cycles are modelled on {modelled}." * bool(modelled),
+        "A tilde marks an estimate." * any(each.estimated for each in results),
+    ]
+    simulated = ["The data are SIMULATED: the accuracy says nothing about a person."]
+    return [" ".join(filter(None, words)), *simulated * any(each.simulated for each in results)]
+
+
+def _filled(rows: Sequence[_Row], results: Sequence[Findings]) -> list[list[str]]:
     filled = [[title, *(cell(result) or "-" for result in results)] for title, cell in rows]
     return [row for row in filled if set(row[1:]) != {"-"}]
 
@@ -65,12 +92,23 @@ def _board(result: Findings) -> str:
     return f"{result.board} ({', '.join(filter(None, facts)) or 'not reached'})"
 
 
-def _brief(name: str, form: str, *path: str) -> Callable[[Findings], str | None]:
+def _marked(result: Findings, key: str, show: Callable[[float], str]) -> str | None:
+    value = figures_of(result).get(key)
+    return None if value is None else "~" * (key in result.estimated) + show(value)
+
+
+def _brief(*keys: str) -> list[_Row]:
+    return [(FIGURES[key].title, partial(_marked, key=key, show=FIGURES[key].text)) for key in keys]
+
+
+def _part(name: str, form: str, *path: str) -> Callable[[Findings], str | None]:
+    """A cell for a detail that is not among ``FIGURES``."""
+
     def cell(result: Findings) -> str | None:
         value = getattr(result, name)
         for part in path:
             value = value.get(part) if isinstance(value, Mapping) else getattr(value, part, None)
-        return None if value is None else "~" * (name in result.estimated) + form.format(value)
+        return None if value is None else form.format(value)
 
     return cell
 
@@ -78,10 +116,6 @@ def _brief(name: str, form: str, *path: str) -> Callable[[Findings], str | None]
 def _decisions(result: Findings) -> str:
     whole = result.decisions == result.expected_decisions
     return f"{result.decisions:,}" + ("" if whole else f" of {result.expected_decisions:,}")
-
-
-def _mismatches(result: Findings) -> str | None:
-    return f"{result.mismatches:,}" if result.decisions else None
 
 
 def _accuracy(result: Findings) -> str | None:
@@ -137,10 +171,6 @@ def _control(title: str) -> Callable[[Findings], str | None]:
     return lambda result: dict(control_rows(result.control)).get(title) if result.control else None
 
 
-def _share(fraction: float | None) -> str | None:
-    return None if fraction is None else f"{100 * fraction:.1f} %"
-
-
 def _link(result: Findings) -> str | None:
     if not (link := result.link) or (
         result.source != "port" and not result.deadlines and not result.stage_costs
@@ -160,13 +190,13 @@ def _stage(name: str) -> Callable[[Findings], str | None]:
     return lambda result: _spread(result.stage_costs.get(name))
 
 
-_ROWS: _Rows = (
+_ROWS: tuple[_Row, ...] = (
     ("Board", _board),
     ("Application", _application),
     ("Verdict", lambda r: r.verdict),
     ("Frames", _frames),
     ("Decisions", _decisions),
-    ("Mismatches", _mismatches),
+    *_brief("mismatches"),
     ("Servos", lambda r: f"{r.servos}, each angle and pulse compared" if r.servos else None),
     ("Accuracy", _accuracy),
     ("Cost", lambda r: f"{_spread(r.cost)}{', by push' * (r.feed == 'push')}" if r.cost else None),
@@ -187,27 +217,21 @@ _ROWS: _Rows = (
     ("RAM", _ram),
 )
 
-_BRIEF_ROWS: _Rows = (
+_BRIEF_ROWS: tuple[_Row, ...] = (
     ("Runs on", lambda r: {"emulator": "an emulator", "host": "this machine"}.get(r.source, "a port")),
     ("Verdict", lambda r: r.verdict),
     ("Decisions", _decisions),
-    ("Mismatches", _mismatches),
-    ("Accuracy", lambda r: f"{100 * r.score.accuracy:.1f} %" if r.score else None),
-    ("Lost frames", _brief("application", "{:,}", "lost_frames")),
+    *_brief("mismatches", "accuracy", "lost_frames"),
     ("Data", lambda r: "SIMULATED" * r.simulated),
-    ("Cost in", _brief("cost", "{}", "unit")),
-    *((f"  {part}", _brief("cost", "{:,}", part)) for part in ("p50", "p99", "max")),
-    *((f"  {name}", _brief("stage_costs", "{:,}", name, "p50")) for name in STAGES),
+    ("Cost in", _part("cost", "{}", "unit")),
+    *((f"  {part}", _part("cost", "{:,}", part)) for part in ("p50", "p99", "max")),
+    *((f"  {name}", _part("stage_costs", "{:,}", name, "p50")) for name in STAGES),
     ("Cycles", lambda r: f"{r.cycles.p50:,} {r.cycles.source}" if r.cycles else None),
-    ("Compute time", _brief("compute_ms", "{:.3g} ms")),
-    ("Energy", _brief("energy_uj", "{:,.1f} uJ")),
-    ("Delay", _brief("delay_ms", "{:.1f} ms")),
-    ("Onset", _brief("onsets", "{:.0f} ms", "p50_ms")),
-    ("Stray", lambda r: _share(r.control.stray if r.control else None)),
-    ("Held", lambda r: _share(r.control.held if r.control else None)),
-    ("Missed deadlines", _brief("deadlines", "{:,}", "missed")),
-    ("Link time", lambda r: _brief("link", "{:.3g} ms", "link_ms")(r) if r.source == "port" else None),
-    ("Flash", _brief("flash_bytes", "{:,} B")),
-    ("RAM", _brief("ram_bytes", "{:,} B")),
+    *_brief("compute_ms", "energy_uj", "delay_ms"),
+    ("Onset", _part("onsets", "{:.0f} ms", "p50_ms")),
+    *_brief("stray", "held"),
+    ("Missed deadlines", _part("deadlines", "{:,}", "missed")),
+    ("Link time", lambda r: _part("link", "{:.3g} ms", "link_ms")(r) if r.source == "port" else None),
+    *_brief("flash_bytes", "ram_bytes"),
 )
 """A tilde marks an estimate."""

@@ -7,8 +7,18 @@ from typing import Any
 
 from myoedge.board.link.protocol import STAGES
 from myoedge.core.files import csv_text
+from myoedge.hil.results.catalogue import FIGURES
 from myoedge.hil.results.findings import Findings
-from myoedge.hil.results.rows import board_names
+
+
+def board_names(results: Sequence[Findings]) -> list[str]:
+    """Each result's board: after its model if there are several, and with its port or place if two are alike."""
+    several = len({result.model for result in results}) > 1
+    names = [f"{result.model} on " * several + result.board for result in results]
+    return [
+        name if names.count(name) == 1 else f"{name} ({result.port or place})"
+        for place, (name, result) in enumerate(zip(names, results, strict=True), 1)
+    ]
 
 
 def json_keys(results: Sequence[Findings]) -> dict[str, object]:
@@ -57,11 +67,10 @@ def _keys(result: Findings) -> dict[str, object]:
         return dataclasses.asdict(value) if dataclasses.is_dataclass(type(value)) else value
 
     names = (
-        "passed", "model", "board", "source", "port", "decisions", "expected_decisions", "mismatches", "first_mismatch",
-        "self_test", "accuracy", "flash_bytes", "ram_bytes", "state_bytes", "stack_bytes", "feed", "cost",
-        "compute_ms", "delay_ms", "estimated", "link", "deadlines", "onsets", "simulated", "error", "failures",
-        "notes", "servos", "too_slow", "application", "data_digest", "control",
-        "cycles", "clock_hz", "energy_uj", "energy",
+        "passed", "model", "board", "source", "port", *(key for key, figure in FIGURES.items() if not figure.path),
+        "expected_decisions", "first_mismatch", "self_test", "state_bytes", "stack_bytes", "feed", "cost",
+        "estimated", "link", "deadlines", "onsets", "simulated", "error", "failures", "notes", "servos", "too_slow",
+        "application", "data_digest", "control", "cycles", "clock_hz", "energy",
     )  # fmt: skip
     image = result.image
     return {name: plain(getattr(result, name)) for name in names} | {

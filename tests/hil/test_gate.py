@@ -2,7 +2,7 @@
 
 import functools
 import json
-from dataclasses import replace
+from dataclasses import fields, replace
 from xml.etree import ElementTree
 
 import numpy as np
@@ -13,6 +13,7 @@ from myoedge.core.errors import InputError
 from myoedge.hil.checks.baseline import read_baseline
 from myoedge.hil.checks.gate import Limits, judge
 from myoedge.hil.checks.junit import junit_xml
+from myoedge.hil.results.catalogue import FIGURES, LIMITS
 from myoedge.hil.results.meter import Cost
 from myoedge.hil.results.summary import json_keys
 from support.link import WRONG_WEIGHT, short_dataset, wired_replay
@@ -229,3 +230,11 @@ def test_any_text_stays_text_in_junit():
     result = replace(measured(), error='<a b="c">&]]>\x00\x1b\udcff')
     root = ElementTree.fromstring(junit_xml([replace(result, checks=judge(result, Limits()))]).encode())
     assert root.find(".//error").text == '<a b="c">&]]>' + "\ufffd" * 3
+
+
+def test_the_table_of_figures_has_every_limit_and_every_measure_of_control():
+    assert set(LIMITS) == {each.name for each in fields(Limits)} - {"baseline"}
+    assert all(name.startswith("min_") == (figure.worse == "lower") for name, (figure, _) in LIMITS.items())
+    assert {f"control.{each.name}" for each in fields(ControlScore)} <= {
+        each.path for each in FIGURES.values()
+    }

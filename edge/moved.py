@@ -18,6 +18,7 @@ MOVED = {
     "calibration.calibrate": "adaptation.calibration",
     "errors": "core.errors",
     "hand": "controller",
+    "hand.health_options": "health.options",
     "hand.movement": "controller.movement",
     "hand.servos": "controller.hand",
     "hil.baseline": "hil.checks.baseline",

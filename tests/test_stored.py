@@ -1,10 +1,12 @@
 """What users stored with a release opens in every later one. The files in stored/ are never rewritten.
 
-They come from `myoedge record --simulate`, and each table of decisions from `myoedge predict`.
+They come from `myoedge record --simulate`, and each table of decisions from `myoedge predict`. The subfolders of
+v2 were written by commit 097a414: uno/ has that recording in ten bits with faults added, and envelope/ is synthetic.
 """
 
 import csv
 import re
+import shutil
 import zipfile
 from pathlib import Path
 
@@ -18,7 +20,9 @@ from support.native import assert_c_equals_reference
 
 FIRST = Path(__file__).with_name("stored") / "v1"
 SECOND = FIRST.with_name("v2")
-MODELS = sorted(FIRST.parent.glob("*/*.myo"))
+MODELS = sorted(
+    Path(str(path).replace(".decisions.csv", ".myo")) for path in FIRST.parent.rglob("*.decisions.csv")
+)
 
 
 def rows(path):
@@ -76,3 +80,14 @@ def test_a_stored_rig_moves_its_servos_as_it_did(cli, tmp_path):
     then = rows(SECOND / "rig.angles.csv")
     assert len({row["servo_1"] for row in then}) > 10
     assert [{key: row[key] for key in then[0]} for row in rows(tmp_path / "now.csv")] == then
+
+
+def test_a_pis_stored_lessons_give_the_model_that_they_did(cli, tmp_path):
+    folder, taught = SECOND / "uno", tmp_path / "taught.myo"
+    lessons = shutil.copy(folder / "teachable.myo.lessons", tmp_path)
+    assert cli("run", folder / "teachable.myo", "--lessons", lessons, "--save-taught", taught).code == 0
+    now, then, trained = (
+        myoedge.load_model(path).fingerprint
+        for path in (taught, folder / "taught-on-a-pi.myo", folder / "teachable.myo")
+    )
+    assert now == then != trained

@@ -23,7 +23,7 @@ STEPS = 12
 def test_a_program_on_the_generated_interface_prints_what_it_did(pinned, stored, tmp_path):
     model = myoedge.load_model(stored / "learnt-fusion.myo")
     myoedge.export(model, tmp_path, name="hand")
-    program = Path(__file__).with_name("program.c")
+    program = Path(__file__).with_name("c") / "program.c"
     run([needs.tool("gcc"), "-std=c99", *STRICT, "-I.", program, "hand.c"], cwd=tmp_path)
     (take,) = model.load(stored / "recording.csv").recordings
     motion = model.front.motion_of(take)

@@ -3,6 +3,7 @@
 import zlib
 
 import numpy as np
+import pytest
 
 import myoedge
 from myoedge.features.catalogue import FEATURES, SETS, expand
@@ -33,12 +34,38 @@ def checksums(name):
     return sums
 
 
-def test_every_stored_model_keeps_its_fingerprint_and_saving_it_again_does_too(pinned, stored, tmp_path):
-    models = {path.stem: myoedge.load_model(path) for path in sorted(stored.glob("*.myo"))}
+@pytest.mark.parametrize(("folder", "pin"), [("v1", "fingerprints"), ("v2", "fingerprints-2")])
+def test_every_stored_model_keeps_its_fingerprint_and_saving_it_again_does_too(
+    pinned, stored, folder, pin, tmp_path
+):
+    models = {path.stem: myoedge.load_model(path) for path in sorted(stored.with_name(folder).rglob("*.myo"))}
     now = {name: f"{model.fingerprint:08x}" for name, model in models.items()}
-    assert now == pinned("fingerprints", lambda: now)
+    assert now == pinned(pin, lambda: now)
     for model in models.values():
         assert myoedge.load_model(myoedge.save_model(model, tmp_path / "m")).fingerprint == model.fingerprint
+
+
+def test_a_stored_model_at_another_steadiness_is_the_model_that_it_was(pinned, later):
+    now = {}
+    for name in ("default", "taught", "uno/unsteadied", "envelope/envelope"):
+        path = later / f"{name}.myo"
+        model = myoedge.load_model(path)
+        (take,) = model.load(path.with_name("recording.csv")).recordings
+        for steadiness in (0.25, 1.5):
+            adjusted = myoedge.adjust(model, steadiness=steadiness)
+            decisions = adjusted.decide_recording(take)
+            steadied = np.array([decisions.action, decisions.confidence], "<i2").tobytes()
+            now[f"{name} {steadiness}"] = [f"{adjusted.fingerprint:08x}", zlib.crc32(steadied)]
+    assert now == pinned("adjusted-2", lambda: now)
+
+
+def test_a_stored_rig_keeps_its_hands_fingerprint(pinned, later):
+    pairs = {"rig": "default", "uno/pins": "uno/teachable", "uno/pca9685": "uno/steadiest"}
+    now = {
+        rig: f"{myoedge.plan_hand(later / f'{model}.myo', later / f'{rig}.toml').fingerprint:08x}"
+        for rig, model in pairs.items()
+    }
+    assert now == pinned("hands-2", lambda: now)
 
 
 def test_every_released_feature_keeps_its_arithmetic(pinned):

@@ -6,6 +6,8 @@ import inspect
 import typing
 from pathlib import Path
 
+import pytest
+
 import myoedge
 
 DOCUMENTED = (
@@ -13,10 +15,34 @@ DOCUMENTED = (
     "myoedge.hil.baseline:read_baseline",
     "myoedge.hil.under_test:DeviceUnderTest",
 )
-GIVEN = {"myoedge.hil.under_test:DeviceUnderTest"}
-"""Only the fixture makes one."""
-PRIVATE = {"front", "scaler", "classifier", "yardstick", "control", "baseline"}
+DOCUMENTED_LATER = (
+    "myoedge.board.pi.live:LiveRun",
+    "myoedge.board.pi.live:RunOptions",
+    "myoedge.board.pi.observer:Observer",
+    "myoedge.board.pi.stop:Stop",
+    "myoedge.board.pi.teaching.orders:Lessons",
+    "myoedge.study.report.files:write_report",
+    "myoedge.model:TrainingReport",
+    "myoedge.evaluation:Evaluation",
+    "myoedge.evaluation:Score",
+    "myoedge.calibration.calibrate:Calibration",
+)
+GIVEN = {"myoedge.hil.under_test:DeviceUnderTest", "myoedge.board.pi.teaching.orders:Lessons"}
+"""Only the fixture, or a run, makes one."""
+PRIVATE = {
+    "front", "scaler", "classifier", "yardstick", "control", "baseline",
+    "health", "training_input", "patterns", "steadying", "direct", "learner",
+}  # fmt: skip
 """A model's stages. Their insides are the format's business, except where the manual shows them."""
+INTERNAL = {
+    *(
+        f"myoedge.board.pi.teaching.orders:Lessons.{name}"
+        for name in ("prepare", "open_button", "poll", "close")
+    ),
+    *(f"myoedge.hil.held_board:HeldBoard.{name}" for name in ("channel", "connect")),
+    "myoedge.board.pi.workers.pool:WorkerPool",
+}
+"""What only a run or a replay itself uses."""
 
 
 def find(name):
@@ -49,22 +75,34 @@ def classes_in(hint):
         yield from classes_in(argument)
 
 
-def surface():
+def result_of(member):
+    """The type that a property gives."""
+    return typing.get_type_hints(member.fget).get("return") if isinstance(member, property) else None
+
+
+def surface(documented=DOCUMENTED):
     """The public names, and every class that they take or give."""
-    waiting, found = [*(f"myoedge:{name}" for name in myoedge.__all__), *DOCUMENTED], {}
+    waiting, found = [*(f"myoedge:{name}" for name in myoedge.__all__), *documented], {}
     while waiting:
         name = waiting.pop(0)
-        if name in found:
+        if name in found or name in INTERNAL:
             continue
         value = find(name)
         found[name] = {}
-        if inspect.isfunction(value) or dataclasses.is_dataclass(value):
+        if inspect.isfunction(value) or dataclasses.is_dataclass(value) or name.endswith(":LiveRun"):
             found[name]["arguments"] = arguments(value)
         if inspect.isclass(value):
-            found[name]["attributes"] = attributes(value)
+            found[name]["attributes"] = [
+                each for each in attributes(value) if f"{name}.{each}" not in INTERNAL
+            ]
             methods = (each for each in attributes(value) if inspect.isfunction(getattr(value, each, None)))
             waiting += [f"{name}.{each}" for each in methods]
-        for key, hint in typing.get_type_hints(value).items():
+        hints = typing.get_type_hints(value, localns={"Figure": object})
+        if inspect.isclass(value):
+            hints |= {
+                each: result_of(getattr(value, each, None)) for each in attributes(value) if each not in hints
+            }
+        for key, hint in hints.items():
             if not (value is myoedge.Model and key in PRIVATE):
                 waiting += classes_in(hint)
     return found
@@ -85,15 +123,37 @@ def breaks(then, now):
     ]
 
 
-def test_every_public_name_is_there_and_takes_the_same_calls(pinned):
+@pytest.mark.parametrize(("pin", "documented"), [("python", ()), ("python-2", DOCUMENTED_LATER)])
+def test_every_public_name_is_there_and_takes_the_same_calls(pinned, pin, documented):
     faults = {}
-    for name, then in pinned("python", surface).items():
+    for name, then in pinned(pin, lambda: surface((*DOCUMENTED, *documented))).items():
         value = find(name)
         faults[name] = (
             breaks(then["arguments"], arguments(value)) if "arguments" in then and name not in GIVEN else []
         )
         faults[name] += [each for each in then.get("attributes", ()) if each not in attributes(value)]
     assert {name: each for name, each in faults.items() if each} == {}
+
+
+@pytest.mark.parametrize("pin", ["homes", "homes-2"])
+def test_every_public_name_is_still_in_the_module_that_defined_it(pinned, pin):
+    homes = pinned(pin, lambda: {name: getattr(myoedge, name).__module__ for name in myoedge.__all__})
+    others = [homes[name] for name in homes if find(f"{homes[name]}:{name}") is not getattr(myoedge, name)]
+    assert set(others) <= {
+        "myoedge.study.runner"
+    }  # The public run_study has since wrapped it, to add boards.
+
+
+def test_every_operation_of_a_formula_gives_the_text_that_it_did(pinned):
+    formulas = importlib.import_module("myoedge.formulas")
+
+    def text(name):
+        value = getattr(formulas, name)
+        return value(*[formulas.x] * len(arguments(value))) if inspect.isfunction(value) else value
+
+    names = (name for name, each in vars(formulas).items() if name[0] != "_" and name.islower())
+    then = pinned("formulas", lambda: {name: text(name) for name in names})
+    assert {name: text(name) for name in then} == then
 
 
 def test_a_change_of_arguments_is_seen():
@@ -109,3 +169,38 @@ def test_what_the_manual_reaches_into_is_there(stored):
     (decisions,) = myoedge.predict(model, model.load(stored / "recording.csv"))
     assert model.front.motion.rule.alone(decisions.angles).shape == decisions.labels.shape
     assert model.front.scale.to_counts(model.load(stored / "recording.csv").recordings[0].samples).ndim == 2
+
+
+def test_a_run_tells_its_observer_and_takes_orders_as_the_manual_shows(later):
+    from myoedge.board.pi.lesson_state import LessonState
+    from myoedge.board.pi.live import LiveRun, RunOptions
+    from myoedge.board.pi.observer import Observer, Status
+    from myoedge.board.pi.stop import Stop
+
+    model, stop, actions, lessons, statuses = myoedge.load_model(later / "taught.myo"), Stop(), [], [], []
+
+    class TeachAtFist(Observer):
+        def on_command(self, command):
+            actions.append(command.action)
+            if command.action == "fist" and actions.count("fist") == 1:
+                run.lessons.teach(["open"])
+
+        def on_lesson(self, lesson):
+            lessons.append(lesson)
+            if lesson.phase == "hold":
+                run.lessons.cancel()
+            elif lesson.is_result:
+                stop.request("the lesson is over.")
+
+        def on_status(self, status):
+            statuses.append(status())
+
+    options = RunOptions(fast=True, engine="reference")
+    run = LiveRun(model, None, model.load(later / "recording.csv"), options, TeachAtFist())
+    run.run(stop)
+    assert [(type(each), each.phase) for each in lessons] == [
+        (LessonState, phase) for phase in ("relax", "hold", "cancelled")
+    ]
+    assert (lessons[1].gesture, stop.reason, run.rig.servos) == ("rest", "the lesson is over.", None)
+    assert {type(each) for each in statuses} == {Status}
+    assert (run.lessons.is_taught, run.lessons.model().fingerprint) == (False, model.fingerprint)

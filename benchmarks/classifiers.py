@@ -48,7 +48,7 @@ def row(*cells):
 
 
 def cost(arguments):
-    """Instructions are the classifier's alone, in its dearest decision. Flash and RAM are the whole model's."""
+    """Instructions are the classifier's alone, in the worst case. Flash and RAM are the whole model's."""
     _, train, test = reference_workload()
     row("Classifier", "`emu-m0`", "`emu-m4`", "Flash (M4)", "RAM (M4)")
     row("---", *["--:"] * 4)

@@ -45,7 +45,7 @@ def labelled_windows(dataset):
 
 
 def costs(model, test):
-    """The classifier's instructions in its dearest decision on each board, then the model's flash and RAM."""
+    """The classifier's worst-case instructions on each board, then the model's flash and RAM."""
     results = on_both_boards(model, excerpt(model, test, steps=1), stages=True)
     return (
         *(each.stage_costs["classifier"].max for each in results),

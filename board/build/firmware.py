@@ -19,7 +19,7 @@ Edit = Callable[[dict[str, str]], dict[str, str]]
 """Changes the generated sources, by file name, before they are built."""
 
 _SPARE_RAM_BYTES = 1024
-"""Left for the link, the framework and interrupts before a step's frames get a buffer."""
+"""RAM that is left for the link, the framework and interrupts before a step's frames get a buffer."""
 _NRF51_PINS = {str(pin) for pin in range(31)} - {"24", "25"}
 """Without those of the serial port."""
 

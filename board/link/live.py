@@ -15,7 +15,7 @@ ASK_EVERY_S = 2.0
 
 
 def is_live(wire: Wire, timeout_s: float) -> bool:
-    """True if Live is on the wire, and False for the link firmware. Each answers one half of what is asked."""
+    """True if Live is on the wire, and False for the link firmware. One probe holds a request for each."""
     heard, packets, began = b"", Decoder(), time.monotonic()
     due = began
     while (now := time.monotonic()) < began + timeout_s:

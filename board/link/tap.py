@@ -53,9 +53,9 @@ class TapReply:
     """Since it started, for coming too late."""
     decisions: int
     frames: int = 0
-    """That it had been given when it used the last of those decisions."""
+    """How many frames the application had been given when it used its last decision."""
     ticks: int = 0
-    """From when the last of those frames was due until then."""
+    """The time from when the last of those frames was due until the decision was used."""
     decision: bytes = b""
 
 

@@ -1,6 +1,6 @@
 """What readers hand over: a sheet of columns whose roles are unknown, or a take whose parts are known."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -142,6 +142,6 @@ def narrowed(values: Numbers) -> Numbers:
     return small if (small == values).all() else values
 
 
-def sheet_of(about: Metadata, matrix: Numbers, headings: Iterable[str] = ()) -> Sheet:
+def sheet_of(about: Metadata, matrix: Numbers) -> Sheet:
     """A sheet from a (rows, columns) array."""
-    return Sheet(about, tuple(matrix.T), tuple(headings))
+    return Sheet(about, tuple(matrix.T), ())

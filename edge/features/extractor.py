@@ -170,6 +170,3 @@ def _lanes(sites: Sites, side: int) -> slice | Int64s:
 def _places(sites: Sites, among: Sites) -> slice | Int64s:
     place_of = {site: place for place, site in enumerate(among)}
     return _index(tuple(place_of[site] for site in sites))
-
-
-Layout = Schedule

@@ -109,6 +109,3 @@ class Scope:
 def power(logarithm: Node) -> Node:
     """Powers span too many decades for 16 bits, so they are always stored as logarithms."""
     return stored(logarithm, _LOG_BITS)
-
-
-Setting = Scope

@@ -21,7 +21,8 @@ from myoedge.importing.front import example_windows, plan_intake, plan_window, w
 from myoedge.model import Model
 from myoedge.recipe import Recipe
 from myoedge.training.cautions import with_cautions
-from myoedge.training.trainer import check_classes, classify_windows, fit_model
+from myoedge.training.fitting import classify_windows, fit_model
+from myoedge.training.trainer import check_classes
 from myoedge.windows import Windows, extract_with_streams
 
 _CHECKED_WINDOWS = 1000

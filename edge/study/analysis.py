@@ -14,7 +14,7 @@ from myoedge.model import Model
 from myoedge.study.cohort import Cohort
 from myoedge.study.store import Store
 from myoedge.study.trial import Learnt, Trial, log_chances
-from myoedge.training.trainer import window_inputs
+from myoedge.training.fitting import window_inputs
 from myoedge.windows import Windows
 
 FORESTS = ("forest", "bagged-trees")

@@ -54,11 +54,6 @@ class Plan:
     quick: bool
     notes: tuple[str, ...]
 
-    @property
-    def contests(self) -> tuple[PlannedComparison, ...]:
-        """The released name of ``comparisons``."""
-        return self.comparisons
-
 
 def check_study(study: Study) -> None:
     """Refuse the faults that show without any data."""

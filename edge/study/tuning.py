@@ -10,7 +10,7 @@ from myoedge.core.lazy import require
 from myoedge.evaluation.scoring import score
 from myoedge.recipe import Recipe
 from myoedge.study.spaces import Range, Tuning, options_of
-from myoedge.training.trainer import classify_windows, fit_model
+from myoedge.training.fitting import classify_windows, fit_model
 from myoedge.windows import Windows
 
 Value = bool | int | float | str

@@ -16,10 +16,8 @@ from myoedge.model import Model, TrainingReport
 from myoedge.recipe import Recipe
 from myoedge.training.action import HeldOutActions
 from myoedge.training.cautions import with_cautions
-from myoedge.training.fitting import classify_windows, fit_model, window_inputs
+from myoedge.training.fitting import classify_windows, fit_model
 from myoedge.windows import Windows, extract_with_streams, plan_front
-
-__all__ = ["check_classes", "classify_windows", "cross_validate", "fit_model", "train", "window_inputs"]
 
 
 def train(

@@ -72,7 +72,3 @@ def build_images(
         if port_of(target.board, target.port) is None:
             emulator_command(target.board, build_firmware(model, target.board, target.compiler, hand=hand))
     progress("Building", len(targets), len(targets))
-
-
-# Released names.
-Place, line_up, prepare = Target, find_targets, build_images

@@ -12,7 +12,7 @@ TAUGHT = "the device has been taught since it was flashed, so its own parameters
 
 
 def held_model(device: Device, model: Model) -> Model:
-    """The model with the device's parameters. The device must have been flashed with it, or with its kin."""
+    """The model with the device's parameters. The device must hold this model, or one that was taught from it."""
     if model.learner:
         try:
             parameters = read_block(read_parameters(device), model.learner.identity, model.learner.parameters)
@@ -25,7 +25,7 @@ def held_model(device: Device, model: Model) -> Model:
 
 
 def model_to_replay(device: Device, model: Model) -> Model:
-    """The model that was flashed stands for whatever it has been taught. Any other must be just what is held."""
+    """Given the flashed model, accept whatever the device was taught. Any other model must match exactly."""
     held = held_model(device, model)
     if held.fingerprint != model.fingerprint != device.hello.fingerprint:
         raise LinkError(

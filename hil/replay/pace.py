@@ -22,7 +22,7 @@ _LIVE_S = 0.6
 _EFFORT = 8
 """The test signal's level over rest's."""
 _SLACK = 1.02
-"""By which the printing of two lines may seem further apart than their decisions."""
+"""How much further apart two lines may be printed than their decisions were made."""
 
 
 def with_pace(program: Program, model: Model) -> Program:

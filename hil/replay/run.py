@@ -22,15 +22,13 @@ from myoedge.data.recording import Dataset
 from myoedge.hil.boards.held_board import HeldBoard, hold
 from myoedge.hil.boards.taught import TAUGHT, model_to_replay
 from myoedge.hil.checks.gate import Limits, judge
-from myoedge.hil.replay.application.feeds import FEEDS, LINK_FEEDS, choose_feed
+from myoedge.hil.replay.application.feeds import LINK_FEEDS, choose_feed
 from myoedge.hil.replay.application.run import replay_application
 from myoedge.hil.replay.figures import with_figures
 from myoedge.hil.replay.session import Session
 from myoedge.hil.results.result import Result
 from myoedge.matching import data_for
 from myoedge.model import Model
-
-__all__ = ["FEEDS", "blank_result", "replay"]
 
 _NOT_THE_LOOP = (
     "the link feeds a state of its own, so the firmware's own loop was not tested. The tap tests it."

@@ -95,7 +95,7 @@ class Session:
                 done += len(steps)
 
     def timing(self) -> tuple[Meter, list[Floats]]:
-        """What times are best taken from, as ``meter`` and ``step_costs``: those, or else modelled cycles."""
+        """The meter and step costs that give the best times: modelled cycles if any, or else the device's own."""
         if len(self._step_cycles) < len(self.step_costs):
             return self.meter, self.step_costs
         return Meter(
@@ -103,7 +103,7 @@ class Session:
         ), self._step_cycles
 
     def deciding(self, steps: list[Floats]) -> Floats:
-        """Of a figure for each step of each recording, those of the steps that ended in a decision."""
+        """From a value for every step of every recording, keep those of the steps that made a decision."""
         return np.concatenate([each[self._lead :] for each in steps])
 
     def _bytes(self) -> int:

@@ -10,14 +10,14 @@ class Energy:
     """Estimates, for a board that sleeps whenever the model is not at work. Sampling, sensors and servos are extra."""
 
     decision_uj: float
-    """Of a step's work alone."""
+    """The energy of one step's work, without the sleep that follows."""
     duty_cycle: float
     """The share of the time that the work takes, at most 1."""
     average_ma: float
     battery_hours: float
     battery_mah: float
     source: str
-    """Of the currents."""
+    """Where the figures for the currents were published."""
 
 
 def estimate_energy(power: Power, clock_hz: float | None, work_ms: float, step_ms: float) -> Energy:

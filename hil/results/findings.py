@@ -46,7 +46,7 @@ class Replayed:
 
 @dataclass(frozen=True)
 class LinkFigures:
-    """For one step. None of this is in a cost or a delay."""
+    """What the link takes for one step. None of it is counted in a cost or a delay."""
 
     round_trip_ms: float
     """Median, by the host's clock. It includes the device's work, and an emulator's slowness."""
@@ -57,7 +57,7 @@ class LinkFigures:
     """What those bytes take at the baud rate."""
     retries: int
     restarts: int
-    """These two are totals."""
+    """``retries`` and ``restarts`` are totals for the replay."""
 
 
 @dataclass(frozen=True)
@@ -91,7 +91,7 @@ class Application:
     frames: int
     lost_frames: int
     rate_hz: float | None
-    """At which it sampled the ADC, where that was fed."""
+    """The rate at which the application sampled, if it was fed through its ADC."""
     model_rate_hz: float
     output_ms: Spread | None
     """From when a window's last frame was due until its decision was used."""
@@ -147,11 +147,11 @@ class Findings:
     data_digest: str | None = None
     """It changes with any sample or label of the recordings, but not with their names or order."""
     control: ControlScore | None = field(default=None, kw_only=True)
-    """Of the device's own actions, where the recordings have transitions. Compute time comes on top."""
+    """How well the device's actions follow the cues, if there are transitions. Its times exclude compute time."""
     model: str | None = None
     """The model's name, in a table of several."""
     cycles: Cycles | None = None
-    """Where they are counted or modelled. Times then follow from them."""
+    """Known where the board counts or models cycles. Times are then worked out from the cycles."""
     clock_hz: int | None = None
     """As a device that counts cycles reports it; otherwise the catalogue's."""
     energy: Energy | None = None

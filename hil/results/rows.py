@@ -26,7 +26,7 @@ def table_rows(results: Sequence[Findings]) -> list[list[str]]:
 
 
 def board_table(results: Sequence[Findings]) -> tuple[list[list[str]], list[str]]:
-    """The same in few enough words for many boards to stand side by side, and the header."""
+    """Rows that are brief enough for many boards to stand side by side, and the header."""
     return _filled(_BRIEF_ROWS, results), ["Board", *board_names(results)]
 
 

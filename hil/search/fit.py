@@ -30,7 +30,7 @@ _SHOWN = 5
 _FRONTS = 2
 """Every classifier is tried on this many of the best front ends that fit."""
 _MOST_REFUSALS = 12
-"""By the board. After these, the search ends as soon as one model fits."""
+"""After the board has refused this many models, the search ends as soon as one fits."""
 
 
 @dataclass(frozen=True)

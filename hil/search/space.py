@@ -15,7 +15,8 @@ from myoedge.recipe import Recipe
 from myoedge.study.spaces import options_of
 from myoedge.study.trial import thinned
 from myoedge.training.action import HeldOutActions
-from myoedge.training.trainer import check_classes, cross_validate, fit_model
+from myoedge.training.fitting import fit_model
+from myoedge.training.trainer import check_classes, cross_validate
 from myoedge.windows import Windows, extract_with_streams, plan_front
 
 Resource = Literal["flash", "RAM", "time", "delay"]
@@ -158,7 +159,3 @@ class RecipeScorer:
         windows, streams = extract_with_streams(front, self._dataset)
         check_classes(windows)
         return windows, streams if self._judges_control else None
-
-
-# Released names.
-Space, Scorer = SearchSpace, RecipeScorer

@@ -32,7 +32,7 @@ class Teaching:
     """What came of a lesson."""
 
     model: Model
-    """With what was learnt. After a refusal, as it was."""
+    """The model with what was learnt, or unchanged if the lesson was refused."""
     board: str | None
     """``None`` where the reference alone was taught."""
     taught: tuple[str, ...]
@@ -41,7 +41,7 @@ class Teaching:
     refusal: str | None
     """Why the lesson was refused, and what to do about it."""
     decisions: int
-    """That were compared: during the lesson, while it was worked on, and on its recordings afterwards."""
+    """How many decisions were compared: during the lesson, while it was worked on, and on its recordings afterwards."""
     decision_mismatches: int
     parameter_mismatches: int
     """Bytes of the parameters that differ, and one more if the lesson ended in another way."""

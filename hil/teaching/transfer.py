@@ -66,7 +66,10 @@ def pull_parameters(
     timeout_s: float = TIMEOUT_S,
     wait_s: float = LOCK_WAIT_S,
 ) -> Transfer:
-    """The model with whatever the device has been taught. The device must have been flashed with it, or its kin."""
+    """The model with whatever the device has been taught.
+
+    The device must hold this model, or one that was taught from it.
+    """
     model = as_model(model)
     with _reach(model, board, port, baud, timeout_s, wait_s) as device:
         held = device.held(model)

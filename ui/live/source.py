@@ -63,7 +63,7 @@ def _adc_for(dataset: Dataset) -> Adc:
     """A board on a serial port may send any counts, so they stay as they were recorded."""
     if dataset.is_table or not dataset.rate_hz:
         raise InputError(
-            "the recordings are no signal with a known rate, so they cannot be played.",
+            "the recordings do not state their sampling rate, so they cannot be played.",
             "Start the page with --replay DATA --rate HZ.",
         )
     return Adc("serial", dataset.channels, dataset.rate_hz, port="PORT")

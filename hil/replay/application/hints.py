@@ -11,7 +11,7 @@ from myoedge.model import Model
 
 _RUNS = 3
 _DECISIONS = 40
-"""That are compared, after a run's first mismatch."""
+"""How many decisions are compared after a run's first mismatch."""
 _MOST_SWAPS = 120
 _MOST_DISCARDED = 64
 

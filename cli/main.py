@@ -4,7 +4,6 @@ import gc
 import io
 import sys
 from collections.abc import Sequence
-from importlib.metadata import version
 from typing import Annotated
 
 import typer
@@ -13,6 +12,7 @@ from myoedge.cli.flags import with_flag_groups
 from myoedge.core.errors import MyoedgeError, from_system
 from myoedge.core.lazy import resolve
 from myoedge.core.settings import on_command_line
+from myoedge.core.version import __version__
 
 COMMANDS = (
     "demo", "inspect", "train", "import", "evaluate", "predict", "export", "hil", "features", "calibrate",
@@ -24,7 +24,7 @@ _STREAMS = ("run",)
 
 def _print_version(wanted: bool) -> None:
     if wanted:
-        print(f"myoedge {version('myoedge')}")
+        print(f"myoedge {__version__}")
         raise typer.Exit
 
 

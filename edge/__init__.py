@@ -7,6 +7,7 @@ import sys
 from typing import TYPE_CHECKING
 
 from myoedge.core.lazy import resolve
+from myoedge.core.version import __version__ as __version__
 from myoedge.moved import Forwarder
 
 if TYPE_CHECKING:

@@ -13,6 +13,7 @@ from pathlib import Path
 
 import pytest
 
+import myoedge
 from support import needs
 from support.page import Server, eventually
 
@@ -53,6 +54,11 @@ def demo_from(requirement, tmp_path, without=()):
     return json.loads(run(home / "bin/myoedge", "demo", "--json", cwd=tmp_path))
 
 
+def test_the_command_and_the_package_give_one_version_that_no_earlier_release_had(cli):
+    assert cli("--version").out == f"myoedge {myoedge.__version__}\n"
+    assert tuple(map(int, myoedge.__version__.split("."))) > (0, 1, 0)
+
+
 @pytest.mark.slow
 def test_the_wheel_holds_every_file_and_runs_the_demo_and_the_page(source, tmp_path):
     files = (
@@ -60,7 +66,7 @@ def test_the_wheel_holds_every_file_and_runs_the_demo_and_the_page(source, tmp_p
     )
     expected = {f"myoedge/{path.as_posix().removeprefix('edge/')}" for path in files}
     run(sys.executable, "-m", "pip", "wheel", *OFFLINE, "--wheel-dir", tmp_path, source)
-    wheel = next(tmp_path.glob("*.whl"))
+    (wheel,) = tmp_path.glob(f"myoedge-{myoedge.__version__}-*.whl")
     assert {name for name in zipfile.ZipFile(wheel).namelist() if ".dist-info/" not in name} == expected
 
     result = demo_from(wheel, tmp_path)

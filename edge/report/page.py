@@ -3,11 +3,12 @@
 import base64
 import io
 import warnings
-from importlib.metadata import version
 
 import jinja2
 from markupsafe import Markup
 from matplotlib.figure import Figure
+
+from myoedge.core.version import __version__
 
 _DPI = 144
 _CSS_DPI = 96
@@ -27,7 +28,7 @@ def render_page(package: str, template: str, title: str, **values: object) -> st
         lstrip_blocks=True,
     )
     templates.filters |= {"figure": _figure, "percent": _percent, "thousands": "{:,}".format}
-    return templates.get_template(template).render(values, title=title, version=version("myoedge"))
+    return templates.get_template(template).render(values, title=title, version=__version__)
 
 
 def _figure(figure: Figure, alt: str) -> Markup:

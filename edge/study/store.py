@@ -5,7 +5,6 @@ import io
 import json
 import zipfile
 from dataclasses import dataclass, fields, replace
-from importlib.metadata import version
 from pathlib import Path
 from typing import TypeVar
 
@@ -16,20 +15,20 @@ from myoedge.classifiers.table import method
 from myoedge.core.arrays import Bools
 from myoedge.core.files import write_file
 from myoedge.core.schema import from_plain, to_plain
+from myoedge.core.version import __version__
 from myoedge.recipe import Recipe
 from myoedge.study.cohort import Cohort
 from myoedge.windows import Windows, extract, feature_options, plan_front
 
 T = TypeVar("T")
 
-_RELEASE = version("myoedge")
 _ARRAYS = [each.name for each in fields(Windows) if each.name not in ("front", "dataset")]
 _latest: dict[tuple[Path, str], Windows] = {}
 
 
 def key_of(*parts: object) -> str:
     """A name for whatever these values and this release decide."""
-    plain = to_plain((_RELEASE, *parts), lambda array: hashlib.sha256(array.tobytes()).hexdigest())
+    plain = to_plain((__version__, *parts), lambda array: hashlib.sha256(array.tobytes()).hexdigest())
     return hashlib.sha256(json.dumps(plain, sort_keys=True).encode()).hexdigest()[:32]
 
 

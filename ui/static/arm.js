@@ -2,21 +2,21 @@
 
 import { h, region } from "./dom.js";
 import { ask } from "./link.js";
-import { isRecording } from "./parts.js";
+import { button, isRecording } from "./parts.js";
 
 export function armBar(element) {
   let gestures = [];
-  const keys = region((names, isReplay) => [
-    names.map((gesture, at) => key(gesture, gesture, at < 9 && at + 1)),
-    isReplay && key("", "Play through"),
-  ], h("div.keys"));
+  const keys = region((names, isReplay) => {
+    const numbered = names.map((gesture, at) => key(gesture, gesture, at < 9 && at + 1));
+    return [numbered, isReplay && key("", "Play through")];
+  }, h("div.keys"));
   const title = h("strong");
   const how = h("span.hint");
-  element.append(h("div.about", {}, title, how), keys);
+  element.append(h("div.about", title, how), keys);
 
   function key(gesture, text, digit) {
-    const attributes = { type: "button", value: gesture, "aria-keyshortcuts": digit, "data-key": digit };
-    return h("button", { ...attributes, onclick: () => ask("gesture", { gesture }) }, text);
+    const attributes = { value: gesture, "aria-keyshortcuts": digit, "data-key": digit };
+    return button(text, () => ask("gesture", { gesture }), attributes);
   }
 
   addEventListener("keydown", (event) => {

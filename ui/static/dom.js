@@ -1,34 +1,39 @@
 // Building elements. Text only ever goes in as text nodes, so no name that a user gives can become markup.
 
-function fill(element, attributes, children) {
-  for (const [name, value] of Object.entries(attributes ?? {})) {
+const isPresent = (child) => child != null && child !== false && child !== "";
+const present = (children) => children.flat(Infinity).filter(isPresent);
+
+function fill(element, contents) {
+  const attributes = contents[0]?.constructor === Object ? contents.shift() : {};
+  for (const [name, value] of Object.entries(attributes)) {
     if (name.startsWith("on")) element.addEventListener(name.slice(2), value);
     else if (value !== false && value != null) element.setAttribute(name, value === true ? "" : value);
   }
-  element.append(...present(children));
+  element.append(...present(contents));
   return element;
 }
 
-const present = (children) => children.flat(Infinity).filter((child) => child != null && child !== false && child !== "");
-
-/** `h("p.note", {id: "x"}, "text")` is a paragraph of the class `note`. */
-export function h(selector, attributes, ...children) {
-  const [tag, ...classes] = selector.split(".");
-  const element = fill(document.createElement(tag), attributes, children);
-  element.classList.add(...classes);
-  return element;
+function builder(create) {
+  return (selector, ...contents) => {
+    const [tag, ...classes] = selector.split(".");
+    const element = fill(create(tag), contents);
+    element.classList.add(...classes);
+    return element;
+  };
 }
 
-export function svg(tag, attributes, ...children) {
-  return fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
-}
+/** `h("p.note", {id: "x"}, "text")` is a paragraph of the class `note`. The attributes may be left out. */
+export const h = builder((tag) => document.createElement(tag));
+export const svg = builder((tag) => document.createElementNS("http://www.w3.org/2000/svg", tag));
+export const row = (...contents) => h("div.row", ...contents);
+export const stack = (...contents) => h("div.stack", ...contents);
 
 export function setText(element, text) {
   if (element.textContent !== text) element.textContent = text;
 }
 
 /** A part of a view that is built again only when its inputs change, and keeps the keyboard's place when it is. */
-export function region(build, element = h("div.stack")) {
+export function region(build, element = stack()) {
   let shown;
   const controls = () => [...element.querySelectorAll("button, input, select, a")];
   element.show = (...inputs) => {
@@ -55,7 +60,6 @@ export function surface(canvas) {
   return { pen, width, height, colour: (name) => style.getPropertyValue(`--${name}`) };
 }
 
-// A browser may refuse storage. The page then only forgets its forms.
 export function recall(key, otherwise) {
   try {
     return JSON.parse(localStorage.getItem(key)) ?? otherwise;
@@ -67,5 +71,7 @@ export function recall(key, otherwise) {
 export function remember(key, value) {
   try {
     localStorage.setItem(key, JSON.stringify(value));
-  } catch {}
+  } catch {
+    // A browser may refuse storage. The page then only forgets its forms.
+  }
 }

@@ -13,11 +13,12 @@ const FINGERS = [
   [31, 80, 14, [30, 19, 17]],
 ];
 const BENDS = [84, 98, 58];
-// The thumb's joints when it is open, when it meets the index finger, and when it lies across a fist.
+// The thumb's root. Then its other joints when it is open, when it meets the index finger, and across a fist.
+const THUMB_ROOT = [-22, 16, 4];
 const THUMB = [
-  [[-22, 16, 4], [-52, 38, 8], [-74, 58, 10], [-90, 74, 10]],
-  [[-22, 16, 4], [-42, 36, 26], [-42, 54, 46], [-35, 70, 57]],
-  [[-22, 16, 4], [-38, 36, 28], [-22, 54, 48], [2, 62, 52]],
+  { knuckle: [-52, 38, 8], joint: [-74, 58, 10], tip: [-90, 74, 10] },
+  { knuckle: [-42, 36, 26], joint: [-42, 54, 46], tip: [-35, 70, 57] },
+  { knuckle: [-38, 36, 28], joint: [-22, 54, 48], tip: [2, 62, 52] },
 ];
 
 const mix = (from, to, share) => from.map((value, axis) => value + (to[axis] - value) * share);
@@ -36,7 +37,7 @@ function fingerJoints([across, up, spread, bones], curl) {
 
 function thumbJoints(curl) {
   const [from, share] = curl < 0.68 ? [0, curl / 0.68] : [1, Math.min((curl - 0.68) / 0.12, 1)];
-  return THUMB[from].map((joint, at) => mix(joint, THUMB[from + 1][at], share));
+  return [THUMB_ROOT, ...Object.entries(THUMB[from]).map(([name, place]) => mix(place, THUMB[from + 1][name], share))];
 }
 
 /** Across the picture, down it, and towards the viewer. */
@@ -67,12 +68,14 @@ function shapes(curls) {
   const palmDepth = wrist > 0.9 ? depth(palm) : -Infinity;
   const ordered = [...bones, { depth: palmDepth, parts: [plate("edge", 24), plate("palm", 20)] }];
   ordered.sort((a, b) => a.depth - b.depth);
-  return [...limb([[0, 90], [0, 14]], 52, "forearm"), ...ordered.flatMap((each) => each.parts)];
+  const elbowEnd = [0, 90];
+  const wristEnd = [0, 14];
+  return [...limb([elbowEnd, wristEnd], 52, "forearm"), ...ordered.flatMap((each) => each.parts)];
 }
 
 /** `element.pose(curls)` takes five fingers from 0, straight, to 1, and the wrist from 0, bent back, to 1. */
 export function drawnHand(label) {
-  const element = svg("svg", { class: "hand", viewBox: "-150 -200 300 250", role: "img", "aria-label": label });
+  const element = svg("svg.hand", { viewBox: "-150 -200 300 250", role: "img", "aria-label": label });
   let drawn;
   element.pose = (given) => {
     const curls = given ?? RELAXED;

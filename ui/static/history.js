@@ -23,7 +23,8 @@ export function drawHistory(canvas, decisions, model) {
     const from = Math.floor(x(Math.max(decisions[at - 1]?.at_ms ?? 0, each.at_ms - 4 * Math.max(model.step_ms, 50))));
     if (from < left) return;
     const length = Math.floor(x(each.at_ms)) - from;
-    const [acted, looked] = [each.fault ? lanes.length - 1 : model.gestures.indexOf(each.action), model.gestures.indexOf(each.label)];
+    const acted = each.fault ? lanes.length - 1 : model.gestures.indexOf(each.action);
+    const looked = model.gestures.indexOf(each.label);
     pen.fillStyle = each.fault ? fault : accent;
     if (acted >= 0) pen.fillRect(from, band * acted + 2, length, band - 4);
     pen.fillStyle = ink;

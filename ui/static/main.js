@@ -17,13 +17,14 @@ const VIEWS = new Map(Object.entries({ signals, record, train, control, practise
 const byId = (id) => document.getElementById(id);
 const showArm = armBar(byId("arm"));
 const sourceProblem = region(problemNote);
-const badges = region((simulated, recording, armed) => [
-  simulatedBadge(simulated),
-  recording && h("span.badge.recording", {}, "Recording"),
-  h(armed ? "span.badge.armed" : "span.badge", {}, armed ? "Servos armed" : "Servos disarmed"),
-], byId("badges"));
+const badges = region(badgesOf, byId("badges"));
 let view;
 let drawDue = false;
+
+function badgesOf(simulated, recording, armed) {
+  const servos = armed ? h("span.badge.armed", "Servos armed") : h("span.badge", "Servos disarmed");
+  return [simulatedBadge(simulated), recording && h("span.badge.recording", "Recording"), servos];
+}
 
 function open() {
   const name = [location.hash.slice(1).toLowerCase(), recall("view"), "signals"].find((each) => VIEWS.has(each));
@@ -36,7 +37,8 @@ function open() {
   const isFirst = !view;
   view = create();
   view.element.hidden = true;
-  document.querySelector("main").replaceChildren(h("div.heading", {}, heading, h("p", {}, purpose)), sourceProblem, view.element);
+  const top = h("div.heading", heading, h("p", purpose));
+  document.querySelector("main").replaceChildren(top, sourceProblem, view.element);
   if (!isFirst) heading.focus();
   if (now.state) show(now.state);
   ask("look");

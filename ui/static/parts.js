@@ -1,55 +1,57 @@
 // The pieces that views are made of.
 
-import { h, recall, region, remember } from "./dom.js";
-import { ask } from "./link.js";
+import { h, recall, region, remember, stack } from "./dom.js";
+import { ask, fileAddress } from "./link.js";
 
 const MARKS = { good: "✓", warning: "!", fault: "✕", info: "i" };
 let fields = 0;
 
 export const percent = (share, digits = 0) => (share == null ? "–" : `${(100 * share).toFixed(digits)}\u00a0%`);
 export const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
-export const card = (title, ...children) => h("section.card", {}, title && h("h2", {}, title), children);
-export const hint = (...text) => h("p.hint", {}, text);
-export const simulatedBadge = (is) => is && h("span.badge.simulated", {}, "Simulated");
+export const card = (title, ...children) => h("section.card", title && h("h2", title), children);
+export const hint = (...text) => h("p.hint", text);
+export const simulatedBadge = (is) => is && h("span.badge.simulated", "Simulated");
 export const mark = (kind) => h(`span.mark.${kind}`, { "aria-hidden": "true" }, MARKS[kind]);
-export const note = (kind, ...text) => h(`div.note.${kind}`, {}, mark(kind), h("div", {}, text));
+export const note = (kind, ...text) => h(`div.note.${kind}`, mark(kind), h("div", text));
 export const button = (text, onclick, more = {}) => h("button", { type: "button", onclick, ...more }, text);
+export const submit = (text) => h("button.primary", { type: "submit" }, text);
+export const fileLink = (path, text, more = {}) => h("a", { href: fileAddress(path), ...more }, text);
+export const warnings = (texts) => texts.map((text) => note("warning", text));
 
 export function problemNote(problem) {
   if (!problem) return null;
-  const box = note("fault", h("strong", {}, "Error: ", problem.cause), " ", problem.cure);
+  const box = note("fault", h("strong", "Error: ", problem.cause), " ", problem.cure);
   box.setAttribute("role", "alert");
   return box;
 }
 
 export function emptyState(title, text, view, linkText) {
-  return h("div.empty", {}, h("h2", {}, title), h("p", {}, text), view && onward(view, linkText));
+  return h("div.empty", h("h2", title), h("p", text), view && onward(view, linkText));
 }
 
-export const onward = (view, text) => h("a.button", { href: `#${view}` }, text, h("span", { "aria-hidden": "true" }, " →"));
-export const noSource = () => emptyState("No source yet", "Choose where the samples come from.", "signals", "Choose a source");
-export const noModel = (why) => emptyState("No model yet", `${why} Record some gestures, and train on them.`, "train", "Make a model");
+export function onward(view, text) {
+  return h("a.button", { href: `#${view}` }, text, h("span", { "aria-hidden": "true" }, " →"));
+}
 
 export function commandBox(command) {
   if (!command) return null;
-  const words = command.split(" ").map((word, at) => [at > 0 && " ", h("span", {}, word)]); // No break inside a flag.
-  return h("div.command", {}, h("span", {}, "In a terminal"), h("code", {}, words));
+  const words = command.split(" ").map((word, at) => [at > 0 && " ", h("span", word)]); // No break inside a flag.
+  return h("div.command", h("span", "In a terminal"), h("code", words));
 }
 
 /** A word of a shell command. */
 export const quoted = (word) => (/^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'"'"'`)}'`);
 
-export function figures(rows) {
-  return h("dl.figures", {}, rows.map(([title, cell]) => [h("dt", {}, title), h("dd", {}, cell)]));
-}
+const figure = ([title, value]) => [h("dt", title), h("dd", value)];
+export const figures = (rows) => h("dl.figures", rows.map(figure));
 
-export const tile = (title, value) => h("div.tile", {}, h("span", {}, title), h("strong", {}, value));
-
+/** A cell is its content, or a `td` that is ready. The first of each row is its heading. */
 export function table(label, headings, rows) {
-  const head = h("tr", {}, headings.map((text) => h("th", { scope: "col" }, text)));
-  const cell = (content, at) => (content?.tagName === "TD" ? content : at ? h("td", {}, content) : h("th", { scope: "row" }, content));
-  const body = rows.map((row) => h("tr", {}, row.map(cell)));
-  return h("div.scroll", { tabindex: 0, role: "region", "aria-label": label }, h("table", {}, h("thead", {}, head), h("tbody", {}, body)));
+  const heading = (text) => h("th", { scope: "col" }, text);
+  const cell = (content) => (content?.tagName === "TD" ? content : h("td", content));
+  const body = rows.map(([first, ...others]) => h("tr", h("th", { scope: "row" }, first), others.map(cell)));
+  const whole = h("table", h("thead", h("tr", headings.map(heading))), h("tbody", body));
+  return h("div.scroll", { tabindex: 0, role: "region", "aria-label": label }, whole);
 }
 
 /** `element.set(share)` fills it. */
@@ -72,17 +74,19 @@ export function field(label, control, key) {
     control.addEventListener("input", () => remember(key, control[property]));
     control.addEventListener("change", () => remember(key, control[property]));
   }
-  if (isBox) return h("label.tick", { for: control.id }, control, h("span", {}, label));
-  return h("div.field", {}, h("label", { for: control.id }, label), control);
+  if (isBox) return h("label.tick", { for: control.id }, control, h("span", label));
+  return h("div.field", h("label", { for: control.id }, label), control);
 }
 
-export const numberInput = (value, min, max, step = 1) => h("input", { type: "number", value, min, max, step, required: true });
-export const checkbox = (checked, more = {}) => h("input", { type: "checkbox", checked, ...more });
+export const input = (type, more) => h("input", { type, ...more });
+export const numberInput = (value, min, max, step = 1) => input("number", { value, min, max, step, required: true });
+export const checkbox = (checked, more = {}) => input("checkbox", { checked, ...more });
 
 /** Each choice is a value, or a value and its text. */
 export function select(choices, chosen, more = {}) {
   const pairs = choices.map((choice) => (Array.isArray(choice) ? choice : [choice, choice]));
-  return h("select", more, pairs.map(([value, text]) => h("option", { value, selected: value === chosen }, text)));
+  const options = pairs.map(([value, text]) => h("option", { value, selected: value === chosen }, text));
+  return h("select", more, options);
 }
 
 /** A place for the problem of a request. `element.ask` resolves to whether the request was done. */
@@ -111,9 +115,14 @@ export function form(send, ...children) {
 export function jobPanel(showResult) {
   const [stage, progress] = [h("span", { role: "status" }), h("progress", { max: 1, "aria-label": "Progress" })];
   const problem = asker();
-  const running = h("div.progress", {}, stage, progress, button("Cancel", () => problem.ask("cancel")));
-  const outcome = region((job) => job && [problemNote(job.problem), job.result && showResult(job.result), commandBox(job.command)]);
-  const element = h("div.stack", {}, running, problem, outcome);
+  const running = h(
+    "div.progress",
+    stage,
+    progress,
+    button("Cancel", () => problem.ask("cancel")),
+  );
+  const outcome = region((error, result, line) => [problemNote(error), result && showResult(result), commandBox(line)]);
+  const element = stack(running, problem, outcome);
   element.show = (job) => {
     element.hidden = !job;
     running.hidden = !job?.running;
@@ -121,7 +130,7 @@ export function jobPanel(showResult) {
     if (job?.share == null) progress.removeAttribute("value");
     else progress.value = job.share;
     if (!job?.running) problem.show(null);
-    outcome.show(job && { problem: job.problem, result: job.result, command: job.command });
+    outcome.show(job?.problem, job?.result, job?.command);
   };
   return element;
 }
@@ -129,10 +138,34 @@ export function jobPanel(showResult) {
 export const isBusy = (state) => Object.values(state.jobs).some((job) => job.running);
 export const isRecording = (state) => Object.values(state.takes).some((take) => take.active);
 
-/** What stands in the way of a view that needs a running model, or nothing. */
-export function runBlocker(state, why) {
-  if (!state.source) return noSource();
-  if (!state.model) return noModel(why);
-  if (!state.model_problem) return null;
-  return [problemNote(state.model_problem), emptyState("This model cannot run here", "It does not suit the source.", "train", "Choose another model")];
+const MISSING = {
+  source: ["No source yet", "Choose where the samples come from.", "signals", "Choose a source"],
+  run: ["This model cannot run here", "It does not suit the source.", "train", "Choose another model"],
+};
+
+function advice(lack, problem, why) {
+  if (lack !== "model") return lack && [lack === "run" && problemNote(problem), emptyState(...MISSING[lack])];
+  return emptyState("No model yet", `${why} Record some gestures, and train on them.`, "train", "Make a model");
+}
+
+/** A view that says what to do until it has all that it `needs`: some of "source", "model" and "run". */
+export function gated({ needs, why }, content, show, draw) {
+  const blocker = region(advice);
+  return {
+    element: h("div", blocker, content),
+    show(state) {
+      const lack = needs.find((need) => (need === "run" ? state.model_problem : !state[need]));
+      blocker.show(lack, state.model_problem, why);
+      content.hidden = Boolean(lack);
+      if (!lack) show(state);
+    },
+    draw: () => content.hidden || draw?.(),
+  };
+}
+
+/** Put a prompt or a test in the place of `other` while it is active, and scroll to it as it begins. */
+export function takeOver(stage, other, isActive) {
+  if (isActive && stage.hidden) scrollTo(0, 0);
+  stage.hidden = !isActive;
+  other.hidden = Boolean(isActive);
 }

@@ -1,26 +1,37 @@
-// The prompt of a recording or a lesson: the pose to make, and a countdown.
+// Prompts: the pose to make, and a countdown.
 
-import { h, region, setText } from "./dom.js";
+import { h, region, setText, stack } from "./dom.js";
 import { drawnHand, promptCurls } from "./hand.js";
 import { now } from "./link.js";
 import { bar, note } from "./parts.js";
 
+/** A gesture's pose and name, above some `details`. `element.set(step, gesture, otherwise, isHolding)` sets them. */
+export function poseToMake(...details) {
+  const [hand, stepText, name] = [drawnHand("The pose to make"), h("span.step"), h("strong.name")];
+  const spoken = stack({ "aria-live": "assertive", "aria-atomic": "true" }, stepText, name);
+  const element = h("div.prompt", hand, h("div.words", spoken, details));
+  element.set = (step, gesture, otherwise, isHolding) => {
+    element.classList.toggle("holding", Boolean(isHolding));
+    setText(stepText, step);
+    setText(name, gesture ?? otherwise);
+    hand.pose(gesture == null ? null : promptCurls(gesture, now.state));
+  };
+  return element;
+}
+
+/** The prompt of a recording or a lesson. */
 export function prompt() {
-  const hand = drawnHand("The pose to make");
-  const [step, name, count, place] = [h("span.step"), h("strong.name"), h("span.count"), h("span.hint")];
-  const left = bar();
+  const [count, left, place] = [h("span.count"), bar(), h("span.hint")];
+  const pose = poseToMake(count, left, place);
   const complaints = region((texts) => texts.map((text) => note("fault", text)));
-  const words = h("div.words", {}, h("div.stack", { "aria-live": "assertive", "aria-atomic": "true" }, step, name), count, left, place);
-  const element = h("div.stack", {}, h("div.prompt", {}, hand, words), complaints);
+  const element = stack(pose, complaints);
   element.draw = (take) => {
     const cue = now.live.cue;
-    element.firstChild.classList.toggle("holding", Boolean(cue?.holding));
-    setText(step, !cue ? "Get ready" : cue.holding ? "Hold" : "Relax. Next:");
-    setText(name, cue?.gesture ?? "…");
+    const repetition = take.redoing == null ? `Repetition ${cue?.repetition} of ${cue?.repetitions}` : "Once more";
+    pose.set(!cue ? "Get ready" : cue.holding ? "Hold" : "Relax. Next:", cue?.gesture, "…", cue?.holding);
     setText(count, cue ? `${Math.ceil(cue.left_s)}` : "");
-    setText(place, !cue ? "" : take.redoing == null ? `Repetition ${cue.repetition} of ${cue.repetitions}` : "Once more");
+    setText(place, cue ? repetition : "");
     left.set(cue ? cue.left_s / (cue.holding ? take.hold_s : take.pause_s) : 0);
-    hand.pose(cue && promptCurls(cue.gesture, now.state));
     complaints.show(now.live.complaints ?? []);
   };
   return element;

@@ -1,10 +1,10 @@
 // Train: fit a model, and see what it confuses and which boards it fits.
 
-import { h, recall, region, remember } from "../dom.js";
+import { h, recall, region, remember, row, stack } from "../dom.js";
 import { now } from "../link.js";
 import * as parts from "../parts.js";
 
-const { card, field, hint, note, percent, simulatedBadge } = parts;
+const { card, field, hint, input, note, percent, simulatedBadge } = parts;
 
 export const title = "Train";
 export const purpose = "Fit a model on your recordings. It is scored on repetitions that it has not seen.";
@@ -15,28 +15,37 @@ export function create() {
   // Unless the user says otherwise: this page's own recordings, and never simulated ones with real ones.
   const isTicked = ({ path, simulated }, _, all) => {
     const own = all.filter((each) => each.path.startsWith("recordings/"));
-    return ticks.get(path) ?? (own.length ? path.startsWith("recordings/") && simulated === own[0].simulated : path === all[0].path);
+    if (!own.length) return ticks.get(path) ?? path === all[0].path;
+    return ticks.get(path) ?? (path.startsWith("recordings/") && simulated === own[0].simulated);
   };
   const data = region((all) => all.map(dataTick), h("div.choices"));
-  const name = h("input", { type: "text", value: "model", maxlength: 60, required: true });
-  const rate = h("input", { type: "number", min: 1, step: "any", placeholder: "As the files say" });
+  const name = input("text", { value: "model", maxlength: 60, required: true });
+  const rate = input("number", { min: 1, step: "any", placeholder: "As the files say" });
   const [teachable, proportional] = [parts.checkbox(true), parts.checkbox(false)];
   let classifier, board;
   const options = region((classifiers, boards) => {
     classifier = parts.select(classifiers, "lda", { onchange: limit });
-    board = parts.select([["", "Any: no search"], ...boards.filter((each) => each.real).map((each) => each.name)], "");
-    return [field("Classifier", classifier, "train.classifier"), field("Search for a board's best", board, "train.board")];
-  }, h("div.row"));
-  const start = h("button.primary", { type: "submit" }, "Train model");
-  const job = parts.jobPanel((result) => [note("good", `Wrote ${result.model}.`), result.warnings.map((text) => note("warning", text))]);
-  const setup = card("Recordings", parts.form(
-    train, data, options,
+    const real = boards.filter((each) => each.real).map((each) => each.name);
+    board = parts.select([["", "Any: no search"], ...real], "");
+    return [
+      field("Classifier", classifier, "train.classifier"),
+      field("Search for a board's best", board, "train.board"),
+    ];
+  }, row());
+  const start = parts.submit("Train model");
+  const job = parts.jobPanel((result) => [note("good", `Wrote ${result.model}.`), parts.warnings(result.warnings)]);
+  const form = parts.form(
+    train,
+    data,
+    options,
     field("Teachable: it can learn from its wearer later", teachable, "train.teachable"),
     field("Proportional: effort sets the speed", proportional, "train.proportional"),
-    h("div.row", {}, field("Model name", name, "train.name"), field("Sampling rate (Hz)", rate)),
-    h("div.row", {}, start),
-  ), problem, job);
-  const nothing = parts.emptyState("No recordings yet", "Record some gestures, or put recordings in this page's folder.", "record", "Make a recording");
+    row(field("Model name", name, "train.name"), field("Sampling rate (Hz)", rate)),
+    row(start),
+  );
+  const setup = card("Recordings", form, problem, job);
+  const cure = "Record some gestures, or put recordings in this page's folder.";
+  const nothing = parts.emptyState("No recordings yet", cure, "record", "Make a recording");
   const choosing = parts.asker();
   const chooser = region((models, inUse) => models.length > 0 && modelChooser(models, inUse, choosing));
   const results = region(resultPanels);
@@ -46,7 +55,8 @@ export function create() {
   }
 
   function dataTick(each, at, all) {
-    const box = parts.checkbox(isTicked(each, at, all), { onchange: () => remember("train.data", [...ticks.set(each.path, box.checked)]) });
+    const onchange = () => remember("train.data", [...ticks.set(each.path, box.checked)]);
+    const box = parts.checkbox(isTicked(each, at, all), { onchange });
     return field([each.path, " ", simulatedBadge(each.simulated)], box);
   }
 
@@ -63,7 +73,7 @@ export function create() {
   }
 
   return {
-    element: h("div.columns.even", {}, h("div.stack", {}, nothing, setup, chooser, choosing), results),
+    element: h("div.columns.even", stack(nothing, setup, chooser, choosing), results),
     show(state) {
       const trained = state.jobs.train?.result;
       nothing.hidden = state.files.data.length > 0;
@@ -81,35 +91,46 @@ export function create() {
 
 function modelChooser(models, inUse, problem) {
   const choice = parts.select(models, inUse);
-  return card("Models in this folder", h("div.row", {}, field("Model file", choice), parts.button("Use this model", () => problem.ask("model", { path: choice.value }))));
+  const use = parts.button("Use this model", () => problem.ask("model", { path: choice.value }));
+  return card("Models in this folder", row(field("Model file", choice), use));
 }
 
 function resultPanels(model, trained) {
-  if (!model) return parts.emptyState("No model yet", "Its accuracy, the gestures that it confuses and the boards that it fits will appear here.");
-  const kinds = { fits: "good", tight: "warning", "too large": "fault" };
-  const share = (value) => (value < 0.01 ? "<1\u00a0%" : percent(value));
-  const fits = model.boards.map((each) => h("li", { title: each.title },
-    h("strong", {}, each.board),
-    h("span.state", {}, parts.mark(kinds[each.verdict]), each.verdict),
-    h("span.hint", {}, `RAM ${share(each.ram)}, flash ${share(each.flash)}`),
-  ));
-  const remedy = model.boards.some((each) => each.verdict !== "fits") && " If yours is too small, name it in the search, and train again.";
-  return [
-    card([`${model.name} `, simulatedBadge(model.simulated)], parts.figures([["Gestures", model.gestures.join(", ")], ...model.rows]), h("div.row", {}, parts.onward("control", "Next: control the hand"))),
-    trained?.confusion && card("Confused gestures", confusionTable(trained), hint("Each row is what you did, and each column what the model took it for."), trained.advice.map((text) => note("info", text))),
-    card("What fits your board", h("ul.boards", {}, fits), hint("Estimated from the model's size. A replay under Deploy measures its memory and its time.", remedy)),
-  ];
+  const promise = "Its accuracy, the gestures that it confuses and the boards that it fits will appear here.";
+  if (!model) return parts.emptyState("No model yet", promise);
+  const figures = parts.figures([["Gestures", model.gestures.join(", ")], ...model.rows]);
+  const next = row(parts.onward("control", "Next: control the hand"));
+  const about = card([`${model.name} `, simulatedBadge(model.simulated)], figures, next);
+  return [about, trained?.confusion && confusionCard(trained), boardsCard(model.boards)];
 }
 
-function confusionTable({ classes, confusion }) {
-  const rows = confusion.map((row, truth) => {
-    const total = row.reduce((sum, count) => sum + count, 0);
-    const cells = row.map((count, taken) => {
-      const cell = h(taken === truth ? "td.right" : "td.wrong", {}, count ? percent(count / total) : "·");
+function boardsCard(boards) {
+  const kinds = { fits: "good", tight: "warning", "too large": "fault" };
+  const share = (value) => (value < 0.01 ? "<1\u00a0%" : percent(value));
+  const fits = boards.map((each) => {
+    const verdict = h("span.state", parts.mark(kinds[each.verdict]), each.verdict);
+    const memory = h("span.hint", `RAM ${share(each.ram)}, flash ${share(each.flash)}`);
+    return h("li", { title: each.title }, h("strong", each.board), verdict, memory);
+  });
+  const basis = hint(
+    "Estimated from the model's size. A replay under Deploy measures its memory and its time.",
+    boards.some((each) => each.verdict !== "fits") && " If yours is too small, name it in the search, and train again.",
+  );
+  return card("What fits your board", h("ul.boards", fits), basis);
+}
+
+function confusionCard({ classes, confusion, advice }) {
+  const rows = confusion.map((counts, truth) => {
+    const total = counts.reduce((sum, count) => sum + count, 0);
+    const cells = counts.map((count, taken) => {
+      const cell = h(taken === truth ? "td.right" : "td.wrong", count ? percent(count / total) : "·");
       cell.style.setProperty("--share", total ? Math.sqrt(count / total) : 0);
       return cell;
     });
     return [classes[truth], ...cells];
   });
-  return h("div.confusion", {}, parts.table("Confusion matrix", ["", ...classes], rows));
+  const matrix = h("div.confusion", parts.table("Confusion matrix", ["", ...classes], rows));
+  const legend = hint("Each row is what you did, and each column what the model took it for.");
+  const notes = advice.map((text) => note("info", text));
+  return card("Confused gestures", matrix, legend, notes);
 }

@@ -120,7 +120,7 @@ def test_signals_follows_the_keys_and_names_a_bad_electrode(user):
     user.press("3")
     user.sees("You are ready to record")
     user.choose("Electrode fault", "hum")
-    user.sees("ch3 is mains hum. Check its electrodes")
+    user.sees("ch3 is mains hum. Press the electrodes down")
     user.sees("mains hum", ".channel:nth-child(3)")
     user.choose("Electrode fault", "none")
 

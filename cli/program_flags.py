@@ -84,6 +84,7 @@ class ProgramFlags:
             select_pin=self.select_pin,
             hand=plan_hand(loaded, self.rig) if wants_hand and self.rig else None,
             teach_pins=TeachPins(self.button_pin, self.led_pin) if self.button_pin or self.led_pin else None,
+            rules=rig.rules,
         )
         if loaded:
             from myoedge.hil.replay.pace import with_pace

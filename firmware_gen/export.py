@@ -29,26 +29,29 @@ def export(
 ) -> tuple[Path, ...]:
     """Write the files of one format into the folder, all of them or none, and return their paths.
 
-    A ``hand`` from ``plan_hand`` adds ``NAME_servos.h``, and the Arduino library's sketches then drive it.
+    Beside the model's C is ``NAME_controller.h``. A ``hand`` from ``plan_hand`` adds ``NAME_servos.h``, and the
+    controller and the Arduino library's sketches then drive it.
     """
     if format.lower() not in FORMATS:
         raise unknown("format", format, FORMATS)
     model, name, write = as_model(model), checked_name(name), resolve(FORMATS[format.lower()])
-    if hand is None:
-        contents = write(model, name)
-    else:
+    if hand is not None:
         as_hand(hand).check_planned_for(model.classes, model.geometry.step_ms)
-        contents = _with_hand(write, format.lower(), model, name, hand)
+    contents = _with_controller(write, format.lower(), model, name, hand)
     files = {as_path(folder, "folder") / path: content for path, content in contents.items()}
     write_files(files)
     return tuple(files)
 
 
-def _with_hand(write: Callable[..., _Files], format: str, model: Model, name: str, hand: Hand) -> _Files:
-    from myoedge.firmware_gen.controller.hand import generate_hand
+def _with_controller(
+    write: Callable[..., _Files], format: str, model: Model, name: str, hand: Hand | None
+) -> _Files:
+    from myoedge.firmware_gen.controller.generate import generate_controller
 
-    if format == "micromlgen":
-        raise InputError("a micromlgen header gives no action for --rig to follow.", "Use --format c.")
     if format == "arduino":
         return write(model, name, hand)
-    return {**write(model, name), **generate_hand(hand, name)}
+    if format != "micromlgen":
+        return {**write(model, name), **generate_controller(model, name, hand)}
+    if hand:
+        raise InputError("a micromlgen header gives no action for --rig to follow.", "Use --format c.")
+    return write(model, name)

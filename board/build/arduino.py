@@ -17,6 +17,8 @@ from myoedge.firmware_gen.link.files import link_files
 
 _AVR_TABLE_BYTES = 1 << 16
 """What ``pgm_read_byte`` reaches."""
+_AVR_SMALLER = "-mrelax -mcall-prologues -mstrict-X -fno-move-loop-invariants"
+"""They save 4 to 5 % of an AVR's code, for a few cycles in each call."""
 
 
 def build(job: Job) -> Image:
@@ -37,13 +39,30 @@ def build_sketch(
     board: Board, sketch: str, sources: Mapping[str, str], compiler: str | None = None, stack_bytes: int = 0
 ) -> Image:
     """``sources`` lie beside the sketch. ``stack_bytes`` is the least RAM that it must leave free."""
+    try:
+        return _build(board, sketch, sources, compiler, stack_bytes, "")
+    except TooLargeError as error:
+        if board.core != "avr" or error.memory != "flash":
+            raise
+    return _build(board, sketch, sources, compiler, stack_bytes, _AVR_SMALLER)
+
+
+def _build(
+    board: Board,
+    sketch: str,
+    sources: Mapping[str, str],
+    compiler: str | None,
+    stack_bytes: int,
+    link_flags: str,
+) -> Image:
     tool = find_arduino(board, compiler)
     folder = {f"{SKETCH}.ino": sketch, **support_files(), **sources}
     files = {f"{SKETCH}/{name}": text for name, text in folder.items() if name != "CMakeLists.txt"}
     try:
-        path = cached_build(files, tool.identity, tool.compile) / "out" / f"{SKETCH}.ino.elf"
+        built = cached_build(files, (tool.identity, link_flags), lambda at: tool.compile(at, link_flags))
     except BuildError as error:
         raise _explained(error, board) from error
+    path = built / "out" / f"{SKETCH}.ino.elf"
     flash_bytes, ram_bytes = elf_sizes(path)
     if board.core == "avr":  # Other cores' sections are no sure measure, and their own tools check them.
         check_memory(board, "the firmware", flash_bytes, ram_bytes + stack_bytes)

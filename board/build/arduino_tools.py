@@ -20,6 +20,7 @@ SKETCH = "firmware"
 
 _DEBIAN = (Path("/usr/share/arduino/hardware"), Path("/usr/share/arduino-builder"))
 _LISTING_S = 120
+_LINK_FLAGS = "compiler.c.elf.extra_flags"
 
 
 @dataclass(frozen=True)
@@ -27,8 +28,9 @@ class Arduino:
     name: str
     identity: tuple[object, ...]
     """It changes with the tool, the core and the board."""
-    compile: Callable[[Path], object]
-    """Builds the sketch folder ``SKETCH`` within a folder, and leaves the products in ``out`` beside it."""
+    compile: Callable[[Path, str], object]
+    """Builds the sketch folder ``SKETCH`` within a folder, with any further flags for the linker. It leaves the
+    products in ``out`` beside it."""
 
 
 def find_arduino(board: Board, name: str | None = None) -> Arduino:
@@ -57,12 +59,12 @@ def _core(fqbn: str) -> str:
 def _cli(path: Path, fqbn: str) -> Arduino | None:
     identity = tool_identity([str(path)])
     version = _installed_cores(path, identity).get(_core(fqbn))
-    command = (path, "compile", "--fqbn", fqbn, "--output-dir", "out", SKETCH)
-    return (
-        Arduino("arduino-cli", (identity, version, fqbn), functools.partial(run_tool, command))
-        if version
-        else None
-    )
+
+    def build(folder: Path, link_flags: str) -> object:
+        flags = ("--build-property", f"{_LINK_FLAGS}={link_flags}") if link_flags else ()
+        return run_tool((path, "compile", "--fqbn", fqbn, *flags, "--output-dir", "out", SKETCH), folder)
+
+    return Arduino("arduino-cli", (identity, version, fqbn), build) if version else None
 
 
 @functools.cache
@@ -97,7 +99,8 @@ def _builder(path: Path, fqbn: str) -> Arduino | None:
     return Arduino("arduino-builder", identity, functools.partial(_run_builder, command, identity))
 
 
-def _run_builder(command: list[str], identity: object, folder: Path) -> None:
+def _run_builder(command: list[str], identity: object, folder: Path, link_flags: str) -> None:
+    command = [*command, *([f"-prefs={_LINK_FLAGS}={link_flags}"] if link_flags else [])]
     cores = cache_folder(f"arduino/{hashlib.sha256(repr(identity).encode()).hexdigest()[:16]}").resolve()
     work, ready = folder.resolve() / "work", cores / "ready"
     work.mkdir()

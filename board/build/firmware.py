@@ -7,11 +7,12 @@ from myoedge.board.build.limits import check_memory, with_cure
 from myoedge.board.build.table import BUILDERS
 from myoedge.board.catalogue.board import Board
 from myoedge.controller.hand import Hand, as_hand
+from myoedge.controller.rules import Rules
 from myoedge.core.errors import InputError, unknown
 from myoedge.core.lazy import resolve
 from myoedge.firmware_gen.arduino import sketches
 from myoedge.firmware_gen.c.generate import footprint, generate_c
-from myoedge.firmware_gen.controller.hand import generate_hand
+from myoedge.firmware_gen.controller.generate import generate_controller
 from myoedge.firmware_gen.emit.text import pin_name
 from myoedge.model import Model
 
@@ -40,11 +41,11 @@ def stack_bytes(model: Model, board: Board | None = None) -> int:
     return sketches.stack_bytes(model, board is not None and board.core == "avr")
 
 
-def sources_of(model: Model, hand: Hand | None) -> dict[str, str]:
-    """The generated C of a model and its hand, under the name that firmware uses."""
+def sources_of(model: Model, hand: Hand | None, rules: Rules | None = None) -> dict[str, str]:
+    """The generated C of a model, its controller and its hand, under the name that firmware uses."""
     if hand:
         as_hand(hand).check_planned_for(model.classes, model.geometry.step_ms)
-    return generate_c(model, MODEL_NAME) | (generate_hand(hand, MODEL_NAME) if hand else {})
+    return generate_c(model, MODEL_NAME) | generate_controller(model, MODEL_NAME, hand, rules)
 
 
 def build_firmware(

@@ -14,6 +14,7 @@ from myoedge.board.catalogue.board import Board
 from myoedge.board.rig.adc_match import AdcMismatch, adc_mismatch
 from myoedge.board.rig.file import Adc
 from myoedge.controller.hand import Hand
+from myoedge.controller.rules import Rules
 from myoedge.core.errors import InputError, unknown
 from myoedge.core.files import write_files
 from myoedge.firmware_gen.arduino.inputs import Mcp
@@ -100,11 +101,13 @@ def build_program(
     select_pin: str | None = None,
     hand: Hand | None = None,
     teach_pins: TeachPins | None = None,
+    rules: Rules | None = None,
 ) -> Program:
     """``hil`` and ``live`` need a model, and ``capture`` a rig's ADC.
 
     ``spi_adc`` names an MCP3008 or MCP3208 to read instead of the analog pins; ``pins`` are then its inputs.
     Live drives the ``hand``, and ``hil`` gives its angles to a replay. For a hand of one, ``servo_pin`` is its pin.
+    ``rules`` are the rig's, for a Live with no hand.
     """
     sketch = sketch.lower()
     inputs = dict(zip(_INPUTS, (pins or None, spi_adc, select_pin), strict=True))
@@ -131,7 +134,9 @@ def build_program(
             model, MODEL_NAME, board.baud, pins, servo_pin, mcp=mcp, hand=hand, teach_pins=teach_pins
         )
         with with_cure(model):
-            image = build_sketch(board, text, sources_of(model, hand), compiler, stack_bytes(model, board))
+            image = build_sketch(
+                board, text, sources_of(model, hand, rules), compiler, stack_bytes(model, board)
+            )
         analog_pins = () if mcp else tuple(map(pin_name, pins))
         mismatch = board_mismatch(model, board, mcp)
         notes += (str(mismatch),) if mismatch else ()

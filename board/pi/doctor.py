@@ -18,7 +18,6 @@ from myoedge.board.pi.workers.button import ButtonJob
 from myoedge.board.pi.workers.messages import Failed, Ready
 from myoedge.board.pi.workers.pool import WorkerPool
 from myoedge.board.pi.workers.sampler import PRIORITY
-from myoedge.board.pi.workers.servo import BuiltHand
 from myoedge.board.rig.devices import opening
 from myoedge.board.rig.file import Adc, Rig
 from myoedge.board.rig.hand import plan_hand
@@ -65,9 +64,7 @@ def examine_rig(rig: Rig, pool: WorkerPool) -> list[Check]:
     acquisition = Acquisition(pool, rig.adc, rig.imu, lambda _: None) if rig.adc else None
     with contextlib.ExitStack() as stack:
         if rig.servos:
-            stack.callback(
-                ServoOutput(pool, rig.servos, BuiltHand(plan_hand(None, rig)), lambda _: None).close
-            )
+            stack.callback(ServoOutput(pool, rig.servos, plan_hand(None, rig), lambda _: None).close)
         if rig.teaching.is_wired:
             pool.start(ButtonJob(rig.teaching))
         states = {worker.name: pool.wait_for_state(worker) for worker in pool.workers}

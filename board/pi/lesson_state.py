@@ -17,6 +17,8 @@ class LessonState:
     """That is asked for, or was refused."""
     left_s: float = 0.0
     """Until a prompt ends."""
+    gestures: tuple[str, ...] = ()
+    """All that a prompt's lesson asks for, in turn."""
 
     @property
     def is_prompt(self) -> bool:

@@ -7,15 +7,18 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from myoedge.board.pi.control.loop import Controller, check_rig_matches
+from myoedge.board.pi.control.loop import RigLoop, check_rig_matches
 from myoedge.board.pi.control.playback import Player
+from myoedge.board.pi.control.port import Port
+from myoedge.board.pi.engines.base import Engine
 from myoedge.board.pi.engines.table import open_engine
 from myoedge.board.pi.observer import Observer, ObserverOutput, Status
 from myoedge.board.pi.outputs.group import OutputGroup
-from myoedge.board.pi.outputs.servos import ServoOutput, built_hand
+from myoedge.board.pi.outputs.servos import planned_hand
 from myoedge.board.pi.sampling.capture import Capture
 from myoedge.board.pi.simulated.choice import default_rig, open_rig
 from myoedge.board.pi.stop import Stop
+from myoedge.board.pi.teaching.button import ButtonPins
 from myoedge.board.pi.teaching.orders import Lessons
 from myoedge.board.pi.workers.pool import WorkerPool
 from myoedge.board.rig.adc_match import rig_mismatch
@@ -27,7 +30,7 @@ from myoedge.data.recording import Dataset
 from myoedge.model import Model
 
 _WIRING = "channels", "address", "i2c_bus", "oe_gpio", "gpio_chip"
-_Change = Callable[[Controller | Player, ServoOutput | None], None]
+_Change = Callable[[Port, RigLoop | Player], None]
 
 
 @dataclass(frozen=True)
@@ -77,8 +80,8 @@ class LiveRun:
             raise InputError("--save keeps a rig's samples, and --replay alone has none.", "Leave it out.")
         elif options.fast and self.rig.servos:
             raise InputError("servos cannot follow --fast.", "Leave it out.")
-        self.lessons = Lessons(model, self.rig.teaching, observer)
-        self._use_first_engine = self.lessons.prepare(model, options.lessons)
+        self.lessons = Lessons(model, observer)
+        self._use_first_lessons = self.lessons.prepare(model, options.lessons)
 
     @property
     def hurried(self) -> bool:
@@ -90,11 +93,11 @@ class LiveRun:
 
     def arm(self) -> None:
         """Let the servos follow the decisions."""
-        self._changes.append(lambda _, servos: servos.arm() if servos else None)
+        self._changes.append(lambda port, _: port.outputs.servos.arm() if port.outputs.servos else None)
 
     def disarm(self) -> None:
         """Put the servos in their safe state, and leave them there. All else carries on."""
-        self._changes.append(lambda _, servos: servos.disarm() if servos else None)
+        self._changes.append(lambda port, _: port.outputs.servos.disarm() if port.outputs.servos else None)
 
     def use_model(self, model: Model, lessons: Path | None = None) -> None:
         """Decide by another model, with no break in sampling. Its C is built first, on the caller's thread.
@@ -114,12 +117,13 @@ class LiveRun:
         if not self._replayed:
             self._check_suits(model)
         engine = open_engine(model, self._options.engine, self._observer.on_log)
-        change_hand = self._hand_change(model, self.rig)
-        use_engine = self.lessons.prepare(model, lessons)
+        hand = planned_hand(model, self.rig, self._observer.on_log) if self.rig.servos else None
+        use_lessons = self.lessons.prepare(model, lessons)
 
-        def change(loop: Controller | Player, servos: ServoOutput | None) -> None:
-            loop.use_model(model, use_engine(engine))
-            change_hand(loop, servos)
+        def change(port: Port, loop: RigLoop | Player) -> None:
+            port.use(model, engine, hand)
+            use_lessons(engine, port.controller)
+            loop.use_model()
 
         self._latest = model
         self._changes.append(change)
@@ -129,14 +133,15 @@ class LiveRun:
         rig, old = replace(self.rig, servos=servos), self.rig.servos
         if not old or any(getattr(old, key) != getattr(servos, key) for key in _WIRING):
             raise InputError("the servos' wiring cannot change during a run.", "Start a new run.")
-        self._changes.append(self._hand_change(self._latest, rig))
-        self.rig = rig
+        hand = planned_hand(self._latest, rig, self._observer.on_log)
 
-    def _hand_change(self, model: Model, rig: Rig) -> _Change:
-        if not (table := rig.servos):
-            return lambda *_: None
-        hand = built_hand(model, rig, self._observer.on_log)
-        return lambda _, servos: servos.use_hand(table, hand) if servos else None
+        def change(port: Port, _: RigLoop | Player) -> None:
+            port.use(port.model, port.engine, hand)
+            if port.outputs.servos:
+                port.outputs.servos.table = servos
+
+        self._changes.append(change)
+        self.rig = rig
 
     def run(self, stop: Stop | None = None, pool: WorkerPool | None = None) -> None:
         """Until asked to stop, or the time or the recordings end. The outputs are left in their safe state.
@@ -170,19 +175,19 @@ class LiveRun:
 
         model, options, observer = self._model, self._options, self._observer
         dataset = data_for(model, dataset)
-        engine = self._use_first_engine(open_engine(model, options.engine, observer.on_log))
+        engine = open_engine(model, options.engine, observer.on_log)
         if stop.reason:
             return
         pool = pool or stack.enter_context(contextlib.closing(WorkerPool()))
-        outputs = stack.enter_context(self._outputs(pool))
-        player = Player(model, dataset, pool, engine, outputs, observer, not self.hurried, options.seconds)
-        self._follow(player, outputs, stop, lambda: player.finished)
+        port = self._open_port(stack, pool, engine)
+        player = Player(port, dataset, pool, not self.hurried, options.seconds)
+        self._follow(port, player, None, stop, lambda: player.finished)
 
     def _run_rig(self, stack: contextlib.ExitStack, pool: WorkerPool | None, stop: Stop) -> None:
         model, rig, options, log = self._model, self.rig, self._options, self._observer.on_log
         if model.simulated and not options.simulate:
             log("warning: the model was trained on simulated signals, and will not know a person's gestures.")
-        engine = self._use_first_engine(open_engine(model, options.engine, log))
+        engine = open_engine(model, options.engine, log)
         if stop.reason:  # Building can take a minute, and nothing has been touched yet.
             return
         seconds, capture = options.seconds or math.inf, None
@@ -195,37 +200,46 @@ class LiveRun:
             tags = {"simulated": "true"} if options.simulate else {}
             capture = Capture(options.save, rig.source, rig.imu, tags, labelled=False)
             stack.callback(capture.close)
-        outputs = stack.enter_context(self._outputs(pool))
-        self.lessons.open_button(pool)
-        controller = Controller(model, rig, pool, engine, outputs, log, capture, self._observer.on_frames)
-        self.lessons.samples_are_bad = lambda: controller.guard.bad_samples
-        log(f"note: running by the {engine.description}, on the {controller.source}.")
+        port = self._open_port(stack, pool, engine)
+        button = ButtonPins(pool, rig.teaching, log) if rig.teaching.is_wired else None
+        loop = RigLoop(port, rig, pool, capture)
+        log(f"note: running by the {engine.description}, on the {loop.source}.")
         try:
-            self._follow(controller, outputs, stop, lambda: controller.seconds >= seconds)
+            self._follow(port, loop, button, stop, lambda: loop.seconds >= seconds)
         finally:
-            for name, value in controller.timing().rows():
+            for name, value in loop.timing().rows():
                 log(f"{name:<7} {value}")
 
-    def _outputs(self, pool: WorkerPool) -> OutputGroup:
-        observer = self._observer
-        return OutputGroup(
-            self._model, self.rig, pool, ObserverOutput(observer), observer.on_log, self._options.armed
+    def _open_port(self, stack: contextlib.ExitStack, pool: WorkerPool, engine: Engine) -> Port:
+        model, rig, observer = self._model, self.rig, self._observer
+        outputs = OutputGroup(
+            model, rig, pool, ObserverOutput(observer), observer.on_log, self._options.armed
         )
+        port = Port(model, engine, rig.rules, stack.enter_context(outputs), self.lessons, observer)
+        self._use_first_lessons(engine, port.controller)
+        return port
 
     def _follow(
-        self, loop: Controller | Player, outputs: OutputGroup, stop: Stop, finished: Callable[[], bool]
+        self,
+        port: Port,
+        loop: RigLoop | Player,
+        button: ButtonPins | None,
+        stop: Stop,
+        finished: Callable[[], bool],
     ) -> None:
         def status() -> Status:
             return replace(loop.status(), lesson=self.lessons.state)
 
         while not stop.reason and not finished():
             while self._changes:
-                self._changes.popleft()(loop, outputs.servos)
+                self._changes.popleft()(port, loop)
+            if button:
+                button.poll(port.controller)
             self.lessons.poll()
             loop.step()
             self._observer.on_status(status)
         if stop.reason:
-            outputs.stop(stop.reason)
+            port.outputs.stop(stop.reason)
 
 
 def _rig_for(model: Model) -> Rig:

@@ -9,6 +9,7 @@ from myoedge.board.pi.outputs.servos import HandStatus
 from myoedge.board.pi.sampling.acquisition import Batch
 from myoedge.board.pi.sampling.timing import Timing
 from myoedge.board.pi.schedule import Cue
+from myoedge.controller.events import Event
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,9 @@ class Observer:
 
     def on_command(self, command: Command) -> None:
         """A decision, or the safe pose."""
+
+    def on_event(self, event: Event) -> None:
+        """One of the controller's numbered events, as a sketch has them."""
 
     def on_cue(self, cue: Cue) -> None:
         """A pause or a hold of a recording has begun."""

@@ -11,6 +11,7 @@ from myoedge.board.rig.servos import Safety as Safety
 from myoedge.board.rig.servos import Servos as Servos
 from myoedge.board.rig.servos import check_safe_poses
 from myoedge.board.rig.teaching import Teaching
+from myoedge.controller.rules import Rules
 from myoedge.core.errors import InputError
 from myoedge.core.files import PathLike
 from myoedge.core.schema import check_range, load_toml
@@ -64,6 +65,12 @@ class Rig:
         for (first, line), (second, other) in itertools.combinations(lines.items(), 2):
             if line is not None and line == other:
                 raise InputError(f"{second} is {line}, as {first} is.", "Give each its own.")
+
+    @property
+    def rules(self) -> Rules:
+        """What it sets for the controller, with or without servos."""
+        safety, pace = self.safety, self.teaching
+        return Rules(safety.electrodes, safety.resume_ms, pace.relax_ms, pace.reaction_ms, pace.hold_ms)
 
     @property
     def source(self) -> Adc:

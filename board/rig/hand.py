@@ -6,14 +6,19 @@ from collections.abc import Iterator
 from myoedge.arguments import ModelLike, as_model
 from myoedge.board.rig.file import Rig, read_rig
 from myoedge.board.rig.servos import Angles, Safety, Servos
-from myoedge.controller.hand import FINE, KEEP, MOST_REACH, PULSE_BITS, Hand, Joint, Pose, Wiring
+from myoedge.controller.actuator import PULSE_BITS, Wiring
+from myoedge.controller.controller import plan_controller
+from myoedge.controller.hand import Hand
+from myoedge.controller.motion import FINE, KEEP, MOST_REACH, Joint, Pose
+from myoedge.controller.rules import Plan
 from myoedge.core.errors import InputError
 from myoedge.core.files import PathLike
 from myoedge.firmware_gen.emit.text import pin_name
-from myoedge.model import Model
 
 _PERIOD_MS = 20.0
 """Of the servos' pulses: the pace of a hand that has no model."""
+_DRIVER = "PCA9685", round(122 / 25 * (1 << PULSE_BITS))
+"""The chip, and its tick: a 4,096th of its period at 50 Hz, or 122 cycles of its 25 MHz oscillator."""
 
 
 def plan_hand(model: ModelLike | None, rig: Rig | PathLike) -> Hand:
@@ -39,29 +44,26 @@ def plan_hand(model: ModelLike | None, rig: Rig | PathLike) -> Hand:
             f"Choose from: {', '.join(classes)}.",
         )
     grips = [{**servos.poses, **poses} for poses in list(servos.grips.values()) or [{}]]
+    plan = plan_controller(model, rig.rules) if model else Plan(rig.rules, 0, -1, 1000 / _PERIOD_MS, 1, 0)
     return Hand(
         classes,
         step_ms,
         tuple(_joints(servos, safety, step_ms)),
-        Wiring(servos.channels, servos.address, tuple(pin_name(str(pin)) for pin in servos.pins)),
+        Wiring(servos.channels, servos.address, tuple(pin_name(str(pin)) for pin in servos.pins), *_DRIVER),
         start_pose=_pose(servos, servos.poses[servos.start or safety.pose]),
         fault_pose=_pose(servos, servos.poses[safety.pose] if safety.on_fault == "pose" else None),
         poses=tuple(tuple(_pose(servos, poses.get(name)) for name in classes) for poses in grips),
         grips=tuple(servos.grips),
         next_grip=classes.index(servos.next_grip) if servos.next_grip in classes else -1,
-        rest=model.control.rest if model else -1,
+        rest=plan.rest,
         proportional=model is not None and "speed" not in model.legend.unused,
         on_fault=safety.on_fault,
-        resume=math.ceil(round(max(safety.resume_ms, _memory_ms(model)) / step_ms, 6)),
+        resume=plan.resume,
         stagger=min(math.ceil(round(servos.stagger_ms / step_ms, 6)), 0xFFFF // len(servos.channels)),
         heeds_faults=safety.electrodes,
         notes=tuple(_notes(servos, safety, classes)),
+        rules=rig.rules,
     )
-
-
-def _memory_ms(model: Model | None) -> float:
-    """No window or vote that saw a fault may move the hand."""
-    return model.geometry.window_ms + (model.control.vote - 1) * model.geometry.step_ms if model else 0.0
 
 
 def _joints(servos: Servos, safety: Safety, step_ms: float) -> Iterator[Joint]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Literal, TypeVar
 
+from myoedge.controller.rules import Rules
 from myoedge.core.errors import InputError, counted
 from myoedge.core.schema import check_range
 
@@ -159,7 +160,7 @@ class Safety:
     pose: str = "safe"
     """The label that every output is sent on a fault."""
     electrodes: bool = True
-    resume_ms: float = 500.0
+    resume_ms: float = Rules.resume_ms
     on_fault: Literal["pose", "hold", "slack"] = "pose"
     speed_dps: float | None = None
     """On the way to ``pose``. By default the servos take it at once."""

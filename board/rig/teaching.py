@@ -2,22 +2,23 @@
 
 from dataclasses import dataclass
 
+from myoedge.controller.rules import Rules
 from myoedge.core.schema import check_range
 
 
 @dataclass(frozen=True)
 class Teaching:
-    """A Pi's teach button and its LED, and the pace of its lessons."""
+    """A Pi's teach button and its LED, and the pace of every device's lessons."""
 
     button_gpio: int | None = None
     """The button joins this line to ground."""
     led_gpio: int | None = None
     gpio_chip: int = 0
-    relax_ms: float = 1000.0
+    relax_ms: float = Rules.relax_ms
     """Before each prompt."""
-    reaction_ms: float = 1000.0
+    reaction_ms: float = Rules.reaction_ms
     """Of each prompt, skipped."""
-    hold_ms: float = 2000.0
+    hold_ms: float = Rules.hold_ms
     """Of each prompt, heard."""
 
     def __post_init__(self) -> None:

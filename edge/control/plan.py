@@ -7,7 +7,6 @@ from myoedge.control.options import ControlOptions
 from myoedge.control.powers import Powers, class_powers
 from myoedge.control.rest import find_rest
 from myoedge.control.stage import (
-    FULL_SPEED,
     HALVING_STEPS,
     ODDS_ONE,
     POWER_ONE,
@@ -17,6 +16,7 @@ from myoedge.control.stage import (
     Rejection,
 )
 from myoedge.core.arrays import Int16s, Int64s, Numbers
+from myoedge.core.formats import FULL_SPEED
 
 __all__ = ["find_rest", "plan_control", "plan_effort", "plan_rejection"]
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from myoedge.core.arrays import Bools, Int16s, Int32s, Int64s
+from myoedge.core.formats import FULL_SPEED
 from myoedge.core.formats import POWER_ONE as POWER_ONE
 
 REJECTED = -1
-FULL_SPEED = 1000
 ODDS_ONE = 1 << 15
 HALVING_STEPS = 32
 HALVINGS = np.rint(ODDS_ONE * 0.5 ** (np.arange(HALVING_STEPS) / HALVING_STEPS)).astype(np.int64)

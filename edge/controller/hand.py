@@ -1,67 +1,28 @@
-"""The integer reference for the hand: from each decision's action, speed and fault to servo angles and pulses.
+"""The hand: a pose for each action is the source of the joints' targets, and motion follows them.
 
-Angles are in hundredths of a degree. Positions and speeds have ``FINE`` more bits, so slow moves add up.
 It needs no NumPy, so the Pi's servo worker stays small.
 """
 
 import functools
 import hashlib
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
+from myoedge.controller.actuator import MICROSECOND, Wiring, pulses
+from myoedge.controller.events import Reason
+from myoedge.controller.motion import KEEP, MOST_REACH, Joint, Motion, Pose, Target
+from myoedge.controller.rules import Rules
+from myoedge.controller.supervisor import Supervisor
 from myoedge.core.errors import InputError, wrong_type
+from myoedge.core.formats import FULL_SPEED
 
-FINE = 8
-PULSE_BITS = 19
-"""Fractional bits of a pulse's microseconds. 3,000 of them stay below 2^31."""
-MOST_REACH = 1 << 29
-"""Further than any travel, so as a limit it is none."""
-KEEP = -1
-"""In a pose: leave this joint where it is."""
-SLACK = -1
-"""In place of an angle: the servo gets no pulses."""
 HOME = -2
 """In place of an action: go to the start pose, as a lesson does between its prompts."""
-PCA9685_TICK = round(122 / 25 * (1 << PULSE_BITS))
-"""A 4,096th of the chip's period at 50 Hz: 122 cycles of its 25 MHz oscillator."""
+_LATCH_MS = 1000
 
 OnFault = Literal["pose", "hold", "slack"]
-Pose = tuple[int, ...]
-
-
-@dataclass(frozen=True)
-class Joint:
-    """One servo. Its reaches are the change of position in one decision."""
-
-    reach: int
-    """At full speed."""
-    gain: int
-    """The most by which a move may exceed the one before: the soft start."""
-    fault_reach: int
-    pulse: int
-    """At 0 degrees."""
-    slope: int
-    """The pulse's change for each hundredth of a degree."""
-    low: int
-    high: int
-    """The end stops."""
-
-
-@dataclass(frozen=True)
-class Wiring:
-    """Where the pulses come out. A sketch takes ``pins`` if there are any, and a Pi always the PCA9685."""
-
-    channels: tuple[int, ...]
-    address: int = 0x40
-    pins: tuple[str, ...] = ()
-
-    @property
-    def description(self) -> str:
-        """As a sketch drives them."""
-        if self.pins:
-            return f"on pins {', '.join(self.pins)}"
-        return f"on outputs {', '.join(map(str, self.channels))} of the PCA9685 at {self.address:#x}"
 
 
 @dataclass(frozen=True)
@@ -92,6 +53,13 @@ class Hand:
     """Whether the model's faults count. If not, the hand follows the label while one lasts."""
     notes: tuple[str, ...] = ()
     """What is odd about the rig file for this model."""
+    rules: Rules = field(default_factory=Rules)
+    """The same rig file's, for the controller that is exported with this hand."""
+
+    @property
+    def latch(self) -> int:
+        """The most decisions of ``next_grip`` that count towards the time for which it must then be gone."""
+        return min(math.ceil(_LATCH_MS / self.step_ms), 255)
 
     @functools.cached_property
     def fingerprint(self) -> int:
@@ -118,7 +86,7 @@ class Hand:
 
     def inputs(self, label: int, action: int, speed: int, fault: int) -> tuple[int, int, bool]:
         """What ``step`` is given for these fields of a decision."""
-        return (label, speed, False) if fault and not self.heeds_faults else (action, speed, fault != 0)
+        return heeded(self.heeds_faults, label, action, speed, fault)
 
     def start(self, angles: Sequence[int] = ()) -> "MovingHand":
         """The hand at power-up. Given the ``angles`` at which another left the servos, it carries on from those."""
@@ -132,93 +100,93 @@ def as_hand(hand: object) -> Hand:
     return hand
 
 
+def heeded(heeds_faults: bool, label: int, action: int, speed: int, fault: int) -> tuple[int, int, bool]:
+    """The action and the speed to follow, and whether a fault counts.
+
+    A decision at fault has neither. If the fault is ignored, the label stands in, and moves at full speed, since
+    a faulty signal is no measure of effort.
+    """
+    return (label, FULL_SPEED, False) if fault and not heeds_faults else (action, speed, fault != 0)
+
+
 class MovingHand:
     """A hand in use. ``myoedge_servos.h`` is this class in C."""
 
     def __init__(self, hand: Hand, angles: Sequence[int] = ()) -> None:
-        self._hand = hand
-        self._positions = [angle << FINE for angle in hand.start_pose]
-        self._moves = [0] * len(hand.joints)
-        self._action = -1
-        self._unsafe = 0
-        self._awake = 0
-        self.grip = 0
-        if angles and SLACK not in angles:
-            stops = zip(angles, hand.joints, strict=True)
-            self._positions = [min(max(angle, joint.low), joint.high) << FINE for angle, joint in stops]
-            self._awake = hand.stagger * (len(hand.joints) - 1)
+        self._hand, self._supervisor = hand, Supervisor(hand.resume)
+        self._motion = Motion(hand.joints, hand.start_pose, hand.stagger)
+        self._latch = self.grip = 0
+        self.place(angles)
+
+    def place(self, angles: Sequence[int]) -> None:
+        """Carry on from these angles. With none, or if a servo is slack, begin as at power-up."""
+        self._motion.place(angles)
 
     def step(self, action: int, speed: int, fault: bool) -> bool:
-        """Take one decision. True if a pulse may have changed, or is yet to begin.
+        """Take one decision, with no controller. True if a pulse may have changed, or is yet to begin.
 
         To reach the safe state with no decisions, step with a fault until this is false.
         """
-        hand, was_slack = self._hand, self._slack
-        self._unsafe = hand.resume + 1 if fault else max(self._unsafe - 1, 0)
-        goes_home = action == HOME
-        if self.safe or not 0 <= action < len(hand.classes):
-            action = -1
-        if action == hand.next_grip != self._action and action >= 0:
-            self.grip = (self.grip + 1) % len(hand.poses)
-        self._action = action
-        if self._slack or was_slack:  # A slack servo may be anywhere, so it begins again as at power-up.
-            self._positions = [angle << FINE for angle in hand.start_pose]
-            self._moves = [0] * len(hand.joints)
-            self._awake = 0
-            return self._slack != was_slack
-        if self._awake < hand.stagger * (len(hand.joints) - 1):
-            self._awake += 1
-            return True
-        # Of full speed, in 1024ths. A decision's speed is in thousandths.
-        share = min(speed * 1049 >> 10, 1024) if hand.proportional and action != hand.rest else 1024
-        for servo, joint in enumerate(hand.joints):
-            if self.safe:
-                goal = hand.fault_pose[servo] if hand.on_fault == "pose" else KEEP
-                self._move(servo, goal, joint.fault_reach, MOST_REACH)
-            elif goes_home:
-                self._move(servo, hand.start_pose[servo], joint.reach, joint.gain)
-            else:
-                goal = hand.poses[self.grip][action][servo] if action >= 0 else KEEP
-                self._move(servo, goal, joint.reach * share >> 10, joint.gain)
-        return any(self._moves)
+        self._supervisor.step(Reason.SENSOR if fault else Reason.NONE)
+        return self.move(action, speed, self.safe)
+
+    def move(self, action: int, speed: int, safe: bool) -> bool:
+        """As ``step``, for a controller, whose own supervisor says when the hand is safe."""
+        return self._motion.step(self._safe_targets() if safe else self._pose_targets(action, speed))
 
     @property
     def safe(self) -> bool:
-        """Whether it is in its safe state: during a fault, and until control resumes."""
-        return self._unsafe > 0
+        """Whether ``step`` has it in its safe state: during a fault, and until control resumes."""
+        return self._supervisor.safe
 
     @property
-    def angles(self) -> tuple[int, ...]:
+    def angles(self) -> Pose:
         """In hundredths of a degree, or ``SLACK``."""
-        return tuple(
-            SLACK
-            if self._slack or self._awake < servo * self._hand.stagger
-            else (position + (1 << FINE - 1)) >> FINE
-            for servo, position in enumerate(self._positions)
-        )
+        return self._motion.angles
 
     @property
     def pulses_us(self) -> tuple[int, ...]:
         """0 where slack."""
-        return self._pulses(1 << PULSE_BITS)
+        return pulses(self._hand.joints, self.angles, MICROSECOND)
 
     @property
     def ticks(self) -> tuple[int, ...]:
-        """The pulses as a PCA9685 counts them. 0 where slack."""
-        return self._pulses(PCA9685_TICK)
+        """The pulses as the wiring's driver chip counts them. 0 where slack."""
+        return pulses(self._hand.joints, self.angles, self._hand.wiring.tick)
 
-    @property
-    def _slack(self) -> bool:
-        return self.safe and self._hand.on_fault == "slack"
+    def _safe_targets(self) -> list[Target] | None:
+        hand = self._hand
+        if hand.on_fault == "slack":
+            return None
+        return [
+            Target(angle if hand.on_fault == "pose" else KEEP, joint.fault_reach, MOST_REACH)
+            for angle, joint in zip(hand.fault_pose, hand.joints, strict=True)
+        ]
 
-    def _pulses(self, unit: int) -> tuple[int, ...]:
-        return tuple(
-            0 if angle == SLACK else (joint.pulse + joint.slope * angle + unit // 2) // unit
-            for joint, angle in zip(self._hand.joints, self.angles, strict=True)
-        )
+    def _pose_targets(self, action: int, speed: int) -> list[Target]:
+        hand, share = self._hand, 1024  # Of full speed, in 1024ths. A decision's speed is in thousandths.
+        is_class = 0 <= action < len(hand.classes)
+        self._change_grip(action if is_class else -1)
+        pose = hand.start_pose if action == HOME else (KEEP,) * len(hand.joints)
+        if is_class:
+            pose = hand.poses[self.grip][action]
+            if hand.proportional and action != hand.rest:
+                share = min(speed * 1049 >> 10, share)
+        return [
+            Target(angle, joint.reach * share >> 10, joint.gain)
+            for angle, joint in zip(pose, hand.joints, strict=True)
+        ]
 
-    def _move(self, servo: int, goal: int, reach: int, gain: int) -> None:
-        gap = 0 if goal == KEEP else (goal << FINE) - self._positions[servo]
-        sign = -1 if gap < 0 else 1
-        self._moves[servo] = sign * min(abs(gap), reach, max(sign * self._moves[servo], 0) + gain)
-        self._positions[servo] += self._moves[servo]
+    def _change_grip(self, action: int) -> None:
+        """One contraction changes the grip once, though its action may drop out for a moment.
+
+        The gesture counts again once it has been gone for half as long as it was held. "No action" does not show
+        that it has gone, except in a model with no rest class.
+        """
+        hand = self._hand
+        if action == hand.next_grip >= 0:
+            if not self._latch:
+                self.grip = (self.grip + 1) % len(hand.poses)
+            self._latch = min(self._latch + 1, hand.latch)
+        elif action >= 0 or hand.rest < 0:
+            self._latch = max(self._latch - 2, 0)

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from myoedge.controller.hand import SLACK, Hand, as_hand
+from myoedge.controller.hand import Hand, as_hand
+from myoedge.controller.motion import SLACK
 from myoedge.core.arrays import Floats, Int32s
 from myoedge.core.decision import Decisions
 from myoedge.core.errors import wrong_type

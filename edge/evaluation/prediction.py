@@ -4,7 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from myoedge.arguments import DataLike, ModelLike, as_model_and_dataset
-from myoedge.controller.hand import SLACK, Hand
+from myoedge.controller.hand import Hand
+from myoedge.controller.motion import SLACK
 from myoedge.controller.movement import move_hand
 from myoedge.core.decision import cells, headings
 from myoedge.core.progress import Progress, silent

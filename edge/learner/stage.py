@@ -10,9 +10,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from myoedge.classifiers.linear import Linear
-from myoedge.control.stage import FULL_SPEED
 from myoedge.control.steady import Patterns, centred
 from myoedge.core.arrays import Int8s, Int16s, Int32s, Int64s
+from myoedge.core.formats import FULL_SPEED
 from myoedge.health.detector import LIMITS, NEVER, Health
 from myoedge.learner.parameters import LEAST_AMPLITUDE, MEAN_SHIFT, Parameters
 

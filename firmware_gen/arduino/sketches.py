@@ -57,6 +57,13 @@ def support_files() -> dict[str, str]:
     return {path.name: path.read_text(encoding="utf-8") for path in headers}
 
 
+def released_headers(model: Model, name: str, hand: Hand | None) -> dict[str, str]:
+    """What a copy of Live from version 0.1 includes. The one that it includes last has all of the code."""
+    names = ["myoedge_drive.h"] * bool(hand) + ["myoedge_teaching.h"] * bool(model.learner)
+    code = _TEMPLATES.get_template("released_live.h.j2").render(name=name, hand=hand, teachable=model.learner)
+    return {each: code if each == names[-1] else f"/* See {names[-1]}. */\n" for each in names}
+
+
 def hil_sketch(name: str, baud: int = BAUD, settings: Mapping[str, int | str] | None = None) -> str:
     """Each setting becomes ``MYOEDGE_LINK_<key>``."""
     return _render("HIL", name=name, NAME=name.upper(), baud=baud, settings=settings or {})
@@ -93,10 +100,10 @@ def live_sketch(
             "Change servos.pins in the rig file, or --pins.",
         )
     return _render(
-        "Live", name=name, NAME=name.upper(), baud=baud, classes=model.classes, faults=FAULTS, pins=inputs, mcp=mcp,
+        "Live", name=name, NAME=name.upper(), baud=baud, classes=model.classes, pins=inputs, mcp=mcp,
         hand=hand, servo_pin=servo_pin and text.pin_name(servo_pin), uses_i2c=uses_i2c(model, hand),
-        teaching=model.learner and (teach_pins or TeachPins()), rest=model.control.rest,
-        other_bytes=_other_bytes(model, hand),
+        teaching=model.learner and (teach_pins or TeachPins()),
+        faults=FAULTS if model.health else (), other_bytes=_other_bytes(model, hand),
         proportional="speed" not in model.legend.unused, imu=model.front.motion and _imu(model.front.motion),
     )  # fmt: skip
 
@@ -118,7 +125,7 @@ def _other_bytes(model: Model, hand: Hand | None) -> int:
 
 
 def uses_i2c(model: Model, hand: Hand | None) -> bool:
-    """Whether Live needs the bus, for IMUs or a PCA9685."""
+    """Whether Live needs the bus, for IMUs or the servos' driver chip."""
     return bool(model.front.motion or (hand and not hand.wiring.pins))
 
 

@@ -8,6 +8,8 @@
 typedef char myoedge_needs_arithmetic_shift[((int32_t)-3 >> 1) == -2 ? 1 : -1];
 typedef char myoedge_needs_wrapping_cast[(int32_t)0xFFFFFFFFUL == -1 ? 1 : -1];
 
+#define MYOEDGE_TOP_SPEED 1000 /* of a decision */
+
 #if defined(__GNUC__)
 #define MYOEDGE_INLINE   static inline __attribute__((always_inline, unused))
 #define MYOEDGE_NOINLINE static __attribute__((noinline, unused))

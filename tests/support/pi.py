@@ -11,13 +11,15 @@ import textwrap
 import numpy as np
 import pytest
 
-from myoedge.board.pi.control.loop import Controller
+from myoedge.board.pi.control.loop import RigLoop
+from myoedge.board.pi.control.port import Port
 from myoedge.board.pi.engines.native import NativeEngine
 from myoedge.board.pi.observer import Observer
 from myoedge.board.pi.outputs.group import OutputGroup
 from myoedge.board.pi.simulated.pool import SimulatedPool
 from myoedge.board.pi.simulated.wearer import Signal, lying_still
 from myoedge.board.pi.stop import Stop
+from myoedge.board.pi.teaching.orders import Lessons
 from myoedge.board.rig.file import Adc, Rig, Servos
 from support import needs
 from support.models import small_dataset, small_model
@@ -107,13 +109,16 @@ class Script(Observer):
             self.condition = next(self.steps, None) or (lambda: self.stop.request("finished."))
 
 
-class Live:
-    """A running controller, and all that it has logged and sent."""
+class Live(Observer):
+    """A running loop, and all that it has logged and sent."""
 
     def __init__(self, pool):
         self.pool, self.world = pool, pool.world
         self.log, self.commands = [], []
-        self.controller = self.outputs = None
+        self.loop = self.outputs = None
+
+    def on_log(self, line):
+        self.log.append(line)
 
     def send(self, command):
         self.commands.append(command)
@@ -127,15 +132,15 @@ class Live:
 
     def until(self, condition, most_s=5):
         """The seconds that pass before the condition holds."""
-        began = self.controller.seconds
+        began = self.loop.seconds
         while not condition():
-            assert self.controller.seconds - began < most_s, self.log
-            self.controller.step()
-        return self.controller.seconds - began
+            assert self.loop.seconds - began < most_s, self.log
+            self.loop.step()
+        return self.loop.seconds - began
 
     def advance(self, seconds):
-        end = self.controller.seconds + seconds
-        self.until(lambda: self.controller.seconds >= end, seconds + 1)
+        end = self.loop.seconds + seconds
+        self.until(lambda: self.loop.seconds >= end, seconds + 1)
 
 
 @contextlib.contextmanager
@@ -143,10 +148,10 @@ def live(model, rig, signal, capture=None):
     with chips(rig, signal) as pool:
         session = Live(pool)
         with OutputGroup(model, rig, pool, session, session.log.append) as session.outputs:
-            engine = NativeEngine(model)
-            session.controller = Controller(
-                model, rig, pool, engine, session.outputs, session.log.append, capture
+            port = Port(
+                model, NativeEngine(model), rig.rules, session.outputs, Lessons(model, session), session
             )
+            session.loop = RigLoop(port, rig, pool, capture)
             yield session
 
 

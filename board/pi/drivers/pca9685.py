@@ -4,7 +4,7 @@ import time
 from collections.abc import Sequence
 
 from myoedge.board.pi.drivers.buses import I2cDevice
-from myoedge.controller.hand import Wiring
+from myoedge.controller.actuator import Wiring
 from myoedge.core.errors import CheckError
 
 _MODE1, _LED0, _PRESCALE = 0x00, 0x06, 0xFE

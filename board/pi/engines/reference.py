@@ -4,7 +4,6 @@ import numpy as np
 
 from myoedge.adaptation.stream import TeachableStream
 from myoedge.board.pi.engines.base import Decided
-from myoedge.board.pi.engines.lessons import ReferenceLesson
 from myoedge.core.arrays import Int16s
 from myoedge.data.recording import Motion
 from myoedge.model import Model, Stream
@@ -26,7 +25,7 @@ class ReferenceEngine:
         model.decide(np.zeros((frames, model.channels), np.int16), motion)
         self._stream: Stream | TeachableStream = TeachableStream(model) if model.learner else model.start()
         if isinstance(self._stream, TeachableStream):
-            self.lesson = ReferenceLesson(self._stream)
+            self.lesson = self._stream.lesson
 
     def reset(self) -> None:
         if isinstance(self._stream, TeachableStream):

@@ -7,13 +7,12 @@ from typing import Protocol
 
 from myoedge.board.pi.outputs.command import Command
 from myoedge.board.pi.outputs.serial_lines import SerialLines
-from myoedge.board.pi.outputs.servos import ServoOutput, built_hand
+from myoedge.board.pi.outputs.servos import ServoOutput, planned_hand
 from myoedge.board.pi.sampling.acquisition import Log
 from myoedge.board.pi.system.background import BackgroundWriter
 from myoedge.board.pi.workers.messages import Failed
 from myoedge.board.pi.workers.pool import WorkerPool
 from myoedge.board.rig.file import Rig, split_address
-from myoedge.core.decision import Row
 from myoedge.core.errors import CheckError, MyoedgeError
 from myoedge.model import Model
 
@@ -89,8 +88,7 @@ class Udp:
 class OutputGroup:
     """All of a rig's outputs. However the ``with`` block ends, they are left in their safe state.
 
-    The servos take every decision, through ``move``, because the hand has its own answer to a fault. The other
-    outputs take commands, through ``send``.
+    The ``servos`` are the controller's actuator. The other outputs take commands, through ``send``.
     """
 
     def __init__(
@@ -105,7 +103,7 @@ class OutputGroup:
             if lines:
                 stack.callback(lines.close)
             if rig.servos:
-                self.servos = ServoOutput(pool, rig.servos, built_hand(model, rig, log), log, armed)
+                self.servos = ServoOutput(pool, rig.servos, planned_hand(model, rig, log), log, armed)
                 stack.callback(self.servos.close)
             if rig.outputs.udp:
                 self._devices.append(stack.enter_context(contextlib.closing(Udp(rig.outputs.udp, log))))
@@ -122,16 +120,6 @@ class OutputGroup:
                 raise state.error
         if self._serial:
             self._serial.start()
-
-    def move(self, decision: Row) -> None:
-        """Give the servos a decision."""
-        if self.servos:
-            self.servos.move(decision)
-
-    def halt(self) -> None:
-        """Send the servos to their safe state, for a fault that no decision carries."""
-        if self.servos:
-            self.servos.halt()
 
     def send(self, command: Command) -> None:
         """To every output but the servos."""
@@ -154,14 +142,10 @@ class OutputGroup:
 
     def stop(self, reason: str) -> None:
         """Put every output in its safe state, and log why."""
-        self.halt()
+        if self.servos:
+            self.servos.halt()
         self.announce(reason)
         self.send_safe(reason)
-
-    def heartbeat(self) -> None:
-        """Call this every tenth of a second at least, or the servos take their safe state."""
-        if self.servos:
-            self.servos.heartbeat()
 
     def __enter__(self) -> "OutputGroup":
         return self

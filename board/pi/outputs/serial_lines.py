@@ -7,8 +7,8 @@ from myoedge.board.pi.outputs.command import Command
 from myoedge.board.pi.sampling.acquisition import Log
 from myoedge.board.pi.system.background import BackgroundWriter
 from myoedge.board.rig.devices import open_serial
-from myoedge.control.stage import FULL_SPEED
 from myoedge.core.errors import MyoedgeError
+from myoedge.core.formats import FULL_SPEED
 
 
 class SerialLines:
@@ -36,7 +36,7 @@ class SerialLines:
     def send(self, command: Command) -> None:
         action, speed = command.action, FULL_SPEED if command.speed is None else command.speed
         if command.fault and command.decision and not self._safe_pose:
-            action = command.label
+            action, speed = command.label, FULL_SPEED
         elif command.fault:
             action, speed = self._safe_pose or command.label, FULL_SPEED
             self._writer.clear()

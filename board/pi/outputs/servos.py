@@ -1,23 +1,20 @@
-"""The runtime's side of the servos. It never says that they are safe before their chip has been written."""
+"""The controller's actuator on a Pi. It never says that the servos are safe before their chip has been written."""
 
 import os
 from collections import deque
 from dataclasses import dataclass
 
-from myoedge.board.pi.engines.base import PROMPT
 from myoedge.board.pi.sampling.acquisition import Log
-from myoedge.board.pi.workers.hand import build_hand, open_hand
 from myoedge.board.pi.workers.messages import Failed, Ready
 from myoedge.board.pi.workers.pool import Worker, WorkerEndedError, WorkerPool
-from myoedge.board.pi.workers.servo import BuiltHand, Confirm, Halt, Moved, Safe, ServoJob, Step, TimedOut
+from myoedge.board.pi.workers.servo import Halt, Halted, Move, Moved, Resume, Safe, ServoJob
 from myoedge.board.pi.workers.watchdog import Cut, WatchdogJob
 from myoedge.board.rig.file import Rig
 from myoedge.board.rig.hand import plan_hand
 from myoedge.board.rig.servos import Servos
-from myoedge.control.stage import FULL_SPEED
-from myoedge.controller.hand import HOME, SLACK
-from myoedge.core.decision import Row
-from myoedge.core.errors import CheckError, MissingToolError
+from myoedge.controller.hand import Hand, MovingHand
+from myoedge.controller.motion import SLACK, Pose
+from myoedge.core.errors import CheckError
 from myoedge.model import Model
 
 _STATES = {
@@ -48,47 +45,52 @@ class _Claim:
 
     reasons: list[str]
     """With none, only a failure is logged."""
-    asked_ns: int
+    made_ns: int
+    asked: bool = False
     overdue: bool = False
 
 
-def built_hand(model: Model, rig: Rig, log: Log) -> BuiltHand:
-    """The rig's hand for this model, in C where there is a compiler."""
-    plan = plan_hand(model, rig)
-    for note in plan.notes:
+def planned_hand(model: Model, rig: Rig, log: Log) -> Hand:
+    """The rig's hand for this model, with its notes logged."""
+    hand = plan_hand(model, rig)
+    for note in hand.notes:
         log(f"warning: {note}")
-    try:
-        return BuiltHand(plan, build_hand(plan))
-    except (MissingToolError, CheckError):
-        return BuiltHand(plan)
+    return hand
 
 
 class ServoOutput:
-    """Call ``heartbeat`` every tenth of a second at least. The servos are not touched until it is ``armed``."""
+    """An ``Actuator``. Call ``heartbeat`` every tenth of a second at least. No servo is touched until it is ``armed``.
 
-    def __init__(
-        self, pool: WorkerPool, servos: Servos, hand: BuiltHand, log: Log, armed: bool = True
-    ) -> None:
-        self._pool, self._servos, self._hand, self._log = pool, servos, hand, log
-        self._preview = open_hand(hand.plan, hand.library)
+    The worker takes the controller's angles only after ``follow``, and until either side halts it.
+    """
+
+    def __init__(self, pool: WorkerPool, servos: Servos, hand: Hand, log: Log, armed: bool = True) -> None:
+        self._pool, self.table, self.hand, self._log = pool, servos, hand, log
         self._worker: Worker | None = None
         self._watchdog: Worker | None = None
         self._pipe: int | None = None
-        self._moved = Moved((), 0)
+        self._angles: Pose = ()
         self._claim: _Claim | None = None
         self._deaths_ns: deque[int] = deque(maxlen=_MOST_DEATHS)
         self._sent_ns = 0
-        self._halted = self.armed = False
+        self._follows = self._is_still = self.armed = False
+        self.trouble: str | None = None
+        """Why the worker has halted unasked, until it follows again."""
         if armed:
             self.arm()
+
+    @property
+    def is_waiting(self) -> bool:
+        """Whether the servos stand still, ready for ``follow``."""
+        return self.armed and self._is_still and not self._follows
 
     def arm(self) -> None:
         """Let the servos follow the decisions."""
         self.armed = True
-        if self._servos.oe_gpio is not None and not self._watchdog:
+        if self.table.oe_gpio is not None and not self._watchdog:
             theirs, self._pipe = os.pipe()
             os.set_blocking(self._pipe, False)
-            job = WatchdogJob(self._servos.gpio_chip, self._servos.oe_gpio, theirs)
+            job = WatchdogJob(self.table.gpio_chip, self.table.oe_gpio, theirs)
             self._watchdog = self._pool.start(job, [theirs])
             os.close(theirs)
         self._worker = self._worker or self._start_worker()
@@ -96,15 +98,13 @@ class ServoOutput:
     def disarm(self) -> None:
         """Leave the servos in their safe state."""
         if self.armed:
-            self._preview = open_hand(self._hand.plan, self._hand.library, self._moved.angles)
             self.halt()
             self.announce("the servos were disarmed.")
-        self.armed = False
+        self.armed, self.trouble = False, None
 
-    def use_hand(self, servos: Servos, hand: BuiltHand) -> None:
-        """Carry on from the present angles, with other poses or for another model."""
-        self._servos, self._hand = servos, hand
-        self._preview = open_hand(hand.plan, hand.library, self._preview.angles)
+    def use_hand(self, hand: Hand) -> None:
+        """For other poses, or another model."""
+        self.hand = hand
         self._send(hand)
 
     def start(self) -> list[Ready | Failed]:
@@ -112,27 +112,26 @@ class ServoOutput:
         workers = filter(None, (self._watchdog, self._worker))
         return [self._pool.wait_for_state(worker) for worker in workers]
 
-    def move(self, row: Row) -> None:
-        """Give the hand one decision. During a lesson it shows the prompt, and heeds only the decision's fault."""
-        plan, prompt = self._hand.plan, row.get(PROMPT)
-        if prompt is None:
-            step = Step(*plan.inputs(row["label"], row["action"], row["speed"], row["fault"]))
-        else:
-            pose = HOME if prompt in (-1, plan.rest, plan.next_grip) else prompt
-            step = Step(*plan.inputs(pose, pose, FULL_SPEED, row["fault"]))
-        if not self.armed:
-            self._preview.step(*step)
-        elif self._worker and self._worker.state:  # One that is still starting would take them all at once.
-            self._halted = False
-            self._send(step, droppable=not step.fault)
+    def follow(self) -> None:
+        """Take the controller's angles from now on. It must carry on from ``read``."""
+        self._follows, self.trouble = True, None
+        self._send(self.hand)  # A worker that was still starting has missed any change.
+        self._send(Resume())
+
+    def write(self, angles: Pose) -> None:
+        if self._follows:
+            self._send(Move(angles), droppable=True)
+
+    def read(self) -> Pose:
+        return self._angles
+
+    def disable(self) -> None:
+        self.write((SLACK,) * len(self.hand.joints))
 
     def halt(self) -> None:
-        """Go to the safe state with no decisions, until the next ``move``."""
-        if not self.armed:
-            self._preview.step(-1, 0, True)
-        if not self._halted:
-            self._halted = True
-            self._send(Halt())
+        """Have the worker take the servos to their safe state."""
+        self._follows = self._is_still = False
+        self._send(Halt())
 
     def announce(self, reason: str) -> None:
         """Log the safe state and its reason, once the chip has it."""
@@ -142,11 +141,20 @@ class ServoOutput:
         earlier = self._claim.reasons if self._claim and not self._claim.overdue else []
         self._confirm([*earlier, reason])
 
-    def heartbeat(self) -> None:
-        """Show the worker that the runtime is alive, and act on what it has said."""
+    def heartbeat(self, settled: Pose | None = None) -> None:
+        """Show the worker that the runtime is alive, and act on what it has said.
+
+        ``settled`` is the controller's angles, once they have reached its safe state.
+        """
         if not self._worker:
             return
         now_ns, had_started = self._pool.now_ns(), self._worker.state is not None
+        if had_started and self._claim and not self._claim.asked and (settled or not self._follows):
+            self._claim.asked = True
+            if settled and self._follows:
+                self._send(Move(settled, confirm=True))
+            else:
+                self.halt()
         if had_started and now_ns - self._sent_ns >= _HEARTBEAT_NS:
             self._send(None, droppable=True)
         try:
@@ -156,27 +164,24 @@ class ServoOutput:
             self._replace(self._worker, now_ns)
         for message in messages + (self._watchdog.receive() if self._watchdog else []):
             self._take(message, had_started)
-        if self._claim and now_ns - self._claim.asked_ns > _OVERDUE_NS and not self._claim.overdue:
+        if self._claim and now_ns - self._claim.made_ns > _OVERDUE_NS and not self._claim.overdue:
             self._claim.overdue = True
             for reason in self._claim.reasons:
                 self._log(f"fault: {reason} {self._not_yet} yet.")
 
-    def status(self) -> HandStatus:
-        """How the hand stands now."""
-        plan = self._hand.plan
-        angles, grip = self._moved if self.armed else (self._preview.angles, self._preview.grip)
+    def status(self, hand: MovingHand) -> HandStatus:
+        """How the servos stand now; or, unless they are armed, the controller's ``hand``."""
+        plan, angles = self.hand, self._angles if self.armed else hand.angles
         degrees = [None if angle == SLACK else angle / 100 for angle in angles or [SLACK] * len(plan.joints)]
         named = dict(zip(plan.wiring.channels, degrees, strict=True))
-        return HandStatus(
-            named, self._servos.travels_deg, plan.grips[grip] if grip < len(plan.grips) else None
-        )
+        return HandStatus(named, self.table.travels_deg, plan.grips[hand.grip] if plan.grips else None)
 
     def close(self) -> None:
         """Wait a while for the safe state, and say so if it has not come."""
         try:
-            if self._worker and self._moved.angles:
+            if self._worker and self._angles:
                 self.halt()
-                if not self._claim:
+                if not self._claim or (self._claim.overdue and not self._claim.asked):
                     self._confirm([])
                 until_ns = self._pool.now_ns() + _CLOSING_NS
                 while self._claim and self._pool.now_ns() < until_ns and not self._is_failed:
@@ -198,15 +203,13 @@ class ServoOutput:
 
     @property
     def _not_yet(self) -> str:
-        return f"The servos have not {_STATES[self._hand.plan.on_fault][1]}"
+        return f"The servos have not {_STATES[self.hand.on_fault][1]}"
 
     def _confirm(self, reasons: list[str]) -> None:
         self._claim = _Claim(reasons, self._pool.now_ns())
-        self._send(Confirm())
 
     def _start_worker(self) -> Worker:
-        job = ServoJob(self._hand, self._servos.i2c_bus, self._moved.angles, self._pipe)
-        self._halted = False
+        job = ServoJob(self.hand, self.table.i2c_bus, self._angles, self._pipe)
         return self._pool.start(job, [] if self._pipe is None else [self._pipe])
 
     def _replace(self, dead: Worker, now_ns: int) -> None:
@@ -221,8 +224,13 @@ class ServoOutput:
         self._log(f"warning: the servo process has ended, and the servos keep their last pulses {kept}.")
         self._pool.forget(dead)
         self._worker = self._start_worker()
-        self.halt()
-        self.announce("the servo process was started again.")
+        self._on_halt("the servo process was started again.", asked=False)
+
+    def _on_halt(self, reason: str, asked: bool) -> None:
+        later = self._claim.reasons if self._claim and not self._claim.overdue else []
+        self._claim = _Claim([reason, *later], self._pool.now_ns(), asked)
+        self._follows = self._is_still = False
+        self.trouble = reason if self.armed else None
 
     def _send(self, message: object, droppable: bool = False) -> None:
         if self._worker:
@@ -231,14 +239,16 @@ class ServoOutput:
 
     def _take(self, message: object, had_started: bool) -> None:
         if isinstance(message, Moved):
-            self._moved = message
-        elif isinstance(message, Safe) and self._claim:
-            for reason in self._claim.reasons:
-                self._log(f"{_STATES[self._hand.plan.on_fault][0]}: {reason}")
-            self._claim = None
-        elif isinstance(message, TimedOut):
-            later = self._claim.reasons if self._claim and not self._claim.overdue else []
-            self._confirm(["the runtime stalled, so the servos acted by themselves.", *later])
+            self._is_still |= not self._angles and not self._claim  # The start pose.
+            self._angles = message.angles
+        elif isinstance(message, Safe):
+            self._is_still = True
+            if self._claim and (self._claim.asked or not self._follows):
+                for reason in self._claim.reasons:
+                    self._log(f"{_STATES[self.hand.on_fault][0]}: {reason}")
+                self._claim = None
+        elif isinstance(message, Halted):
+            self._on_halt(message.reason, asked=True)
         elif isinstance(message, Cut):
             self._log(
                 "warning: OE has cut the servos' pulses."
@@ -247,5 +257,5 @@ class ServoOutput:
             )
         elif isinstance(message, Failed):
             self._log(f"warning: {message.error.one_line}")
-        elif isinstance(message, Ready) and had_started and self._moved.angles:
+        elif isinstance(message, Ready) and had_started and self._angles:
             self._log(f"note: the {message.description} is back.")

@@ -8,10 +8,11 @@ import numpy as np
 from myoedge.board.pi.drivers.native import build_stream
 from myoedge.board.pi.sampling.timing import SampleCounter
 from myoedge.board.pi.workers.imu import ImuJob
-from myoedge.board.pi.workers.messages import Failed, Frames, ImuSamples, Ready, Start, most_held
+from myoedge.board.pi.workers.messages import Failed, Frames, ImuSamples, Ready, Start
 from myoedge.board.pi.workers.pool import WorkerPool
 from myoedge.board.pi.workers.sampler import SamplerJob
 from myoedge.board.rig.file import Adc, Imu
+from myoedge.controller.rules import most_bridged
 from myoedge.core.arrays import Int16s, Int64s
 
 Log = Callable[[str], None]
@@ -54,7 +55,7 @@ class Acquisition:
     """Starts the workers that sample. Call ``start``, and then ``poll`` again and again."""
 
     def __init__(self, pool: WorkerPool, adc: Adc, imu: Imu | None, log: Log) -> None:
-        self._pool, self._log, self._most_held = pool, log, most_held(adc.rate_hz)
+        self._pool, self._log, self._most_held = pool, log, most_bridged(adc.rate_hz)
         self.sampler = pool.start(SamplerJob(adc, pool.real_time, build_stream() if adc.spi_hz else None))
         self.imu = pool.start(ImuJob(imu)) if imu else None
         self.counter = SampleCounter(adc.rate_hz)

@@ -6,15 +6,11 @@ from collections import Counter
 from dataclasses import dataclass
 
 from myoedge.board.pi.workers.messages import Frames
+from myoedge.controller.rules import silence_ms
 from myoedge.core.geometry import Geometry
 
 _RATE_TOLERANCE = 0.02
 _TOO_BUSY = 0.9
-
-
-def silence_ns(rate_hz: float) -> int:
-    """With no frame for this long, samples have stopped."""
-    return round(max(1e8, 1.6e9 / rate_hz))
 
 
 @dataclass(frozen=True)
@@ -55,7 +51,7 @@ class SampleCounter:
 
     def __init__(self, rate_hz: float) -> None:
         self._period_ns = 1e9 / rate_hz
-        self._silence_ns = silence_ns(rate_hz)
+        self._silence_ns = silence_ms(rate_hz) * 10**6
         self._late_us: Counter[int] = Counter()  # No frame is a whole period late, so its size has a limit.
         self._taken = self._slots = 0
         self._first: tuple[int, int] | None = None

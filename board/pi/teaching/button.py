@@ -1,28 +1,26 @@
 """The runtime's side of the teach button. Control carries on whatever becomes of it."""
 
-from myoedge.board.pi.lesson_state import Phase
 from myoedge.board.pi.sampling.acquisition import Log
-from myoedge.board.pi.workers.button import ButtonJob, Pressed, Show
+from myoedge.board.pi.workers.button import ButtonJob, Level
 from myoedge.board.pi.workers.messages import Failed
 from myoedge.board.pi.workers.pool import Worker, WorkerEndedError, WorkerPool
 from myoedge.board.rig.teaching import Teaching
+from myoedge.controller.controller import Controller
 
 
-class Button:
+class ButtonPins:
     """Call ``poll`` after each batch."""
 
     def __init__(self, pool: WorkerPool, wiring: Teaching, log: Log) -> None:
         self._pool, self._log = pool, log
         self._worker: Worker | None = pool.start(ButtonJob(wiring))
-        self._shown: Phase | None = None
+        self._is_down: bool | None = None
+        self._is_lit = False
 
-    def poll(self, phase: Phase | None) -> list[Pressed]:
-        """Tell the LED how the lesson stands, and take what the wearer has asked for."""
+    def poll(self, controller: Controller) -> None:
+        """Give the controller the button's levels, and the LED its answer."""
         if not self._worker:
-            return []
-        if phase != self._shown:
-            self._shown = phase
-            self._worker.channel.send(Show(phase))
+            return
         try:
             messages = self._worker.receive()
         except WorkerEndedError:
@@ -32,4 +30,11 @@ class Button:
         for message in messages:
             if isinstance(message, Failed):
                 self._log(f"warning: the teach button and its LED will not work: {message.error.one_line}")
-        return [message for message in messages if isinstance(message, Pressed)]
+            elif isinstance(message, Level):
+                self._is_down = message.is_down
+                controller.button(message.is_down, message.at_ms)
+        if self._worker and self._is_down is not None:
+            is_lit = controller.button(self._is_down, self._pool.now_ns() // 10**6)
+            if is_lit != self._is_lit:
+                self._is_lit = is_lit
+                self._worker.channel.send(is_lit)

@@ -15,7 +15,7 @@ _MAGIC = b"myoedge lessons\n"
 
 
 class KeptLessons:
-    """The present parameters, and those before the last change. With no ``path`` they last as long as the run.
+    """A ``Store``: the present parameters, and those before. With no ``path`` they last as long as the run.
 
     The file is a line of text and three blocks: the model's own, the present and the previous. The first ties it to
     one model, even among those that were taught from the same training.
@@ -46,7 +46,7 @@ class KeptLessons:
 
         return with_parameters(model, self.present) if self.is_taught else model
 
-    def change(self, parameters: Parameters) -> None:
+    def keep(self, parameters: Parameters) -> None:
         """The file is replaced whole, on a thread, so that a slow card never holds up control."""
         self.previous, self.present = self.present, parameters
         if self.path:

@@ -1,24 +1,29 @@
 """A run's teaching as others see it: orders from any thread, carried out on the run's."""
 
-import contextlib
 from collections import deque
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
 from myoedge.board.pi.engines.base import Engine
+from myoedge.board.pi.engines.lessons import pupil_of
 from myoedge.board.pi.lesson_state import LessonState
 from myoedge.board.pi.observer import Observer
-from myoedge.board.pi.workers.pool import WorkerPool
-from myoedge.board.rig.teaching import Teaching
+from myoedge.board.pi.teaching.kept import KeptLessons
+from myoedge.board.pi.teaching.wording import NOTES, lesson_state
+from myoedge.controller.controller import Controller
+from myoedge.controller.events import Event, Kind
+from myoedge.controller.prompts import Prompts
 from myoedge.core.errors import InputError, unknown
 from myoedge.model import Model
 
-if TYPE_CHECKING:
-    from myoedge.board.pi.teaching.button import Button
-    from myoedge.board.pi.teaching.kept import KeptLessons
-    from myoedge.board.pi.teaching.teacher import Teacher
-    from myoedge.board.pi.workers.button import Pressed
+_NOT_TEACHABLE = "this model is not teachable.", "Train it again with --teachable."
+
+
+class _Running(NamedTuple):
+    model: Model
+    prompts: Prompts
+    kept: KeptLessons
 
 
 def lessons_path(model: Path, simulated: bool, replayed: bool) -> Path | None:
@@ -34,17 +39,15 @@ class Lessons:
     Each raises ``InputError`` if the model is not teachable.
     """
 
-    def __init__(self, model: Model, table: Teaching, observer: Observer) -> None:
-        self._table, self._observer = table, observer
-        self._orders: deque[tuple[int, Callable[[Teacher], None]]] = deque()
+    def __init__(self, model: Model, observer: Observer) -> None:
+        self._model, self._observer = model, observer
+        self._orders: deque[tuple[int, Callable[[Prompts], None]]] = deque()
         self._prepared = self._in_use = 0
         """Models, counted as they come."""
-        self._model = model
         self._kept: KeptLessons | None = None
-        self._button: Button | None = None
-        self.teacher: Teacher | None = None
-        """The engine in use, if its model is teachable. Only the run's thread may call it."""
-        self.samples_are_bad: Callable[[], bool] = lambda: False
+        self._running: _Running | None = None
+        """The model in use, if it is teachable. Only the run's thread may change it."""
+        self._last = Event(Kind.RESET)
 
     def teach(self, gestures: Sequence[str] = ()) -> None:
         """Start a lesson of rest and these gestures or spare slots. With none, of every gesture that is known."""
@@ -54,7 +57,7 @@ class Lessons:
             if name not in classes:
                 raise unknown("gesture", name, classes)
         slots = [classes.index(name) for name in names]
-        self._order(lambda teacher: teacher.start(slots))
+        self._order(lambda prompts: prompts.teach(slots))
 
     def teach_number(self, number: int) -> None:
         """Start a lesson of rest and one of the model's classes, counted from 1."""
@@ -68,19 +71,25 @@ class Lessons:
         """Start a lesson of rest and a new gesture, in the first spare slot that is empty or else the last."""
         if (learner := self._model.learner) and learner.trained_classes == len(self._model.classes):
             raise InputError("this model has no spare slot.", "Train it again with --teachable --spare 1.")
-        self._order(lambda teacher: teacher.start([teacher.spare_slot]))
+        self._order(lambda prompts: prompts.teach([prompts.spare_slot]))
 
     def cancel(self) -> None:
         """Drop the lesson that is under way, if any."""
-        self._order(lambda teacher: teacher.cancel())
+        self._order(Prompts.cancel)
 
     def undo(self) -> None:
         """Go back to before the last lesson, undo or forgetting."""
-        self._order(lambda teacher: teacher.undo())
+        self._order(Prompts.undo)
 
     def forget(self) -> None:
         """Go back to the model as it was given."""
-        self._order(lambda teacher: teacher.forget())
+        self._order(Prompts.forget)
+
+    def remember(self, earlier: Model) -> None:
+        """Make this what an undo returns to, for a caller that keeps the model from before each lesson."""
+        kept, learner, own = self._kept, earlier.learner, self._model.learner
+        if kept and learner and own and learner.identity == own.identity:
+            kept.previous = learner.parameters
 
     def model(self) -> Model:
         """The model with all that it has learnt: an ordinary one, to save, evaluate or flash."""
@@ -94,83 +103,64 @@ class Lessons:
     @property
     def state(self) -> LessonState | None:
         """The present prompt or, for a moment, the result."""
-        teacher = self.teacher
-        return teacher.state if teacher else None
+        running, last = self._running, self._last
+        if not running or running.prompts.phase != last.kind or last in NOTES:
+            return None
+        return lesson_state(last, running.prompts, running.model.classes, running.model.geometry.step_ms)
 
-    def prepare(self, model: Model, path: Path | None) -> Callable[[Engine], Engine]:
-        """For ``LiveRun``: take orders for this model. What it returns puts the model's engine to use."""
+    def prepare(self, model: Model, path: Path | None) -> Callable[[Engine, Controller], None]:
+        """For ``LiveRun``: take orders for this model. What it returns has a controller lead its engine's lessons."""
         if not (self._kept and self._kept.suits(model) and path in (None, self._kept.path)):
-            self._kept = self._kept_for(model, path)
+            self._kept = KeptLessons(model.learner, path, self._observer.on_log) if model.learner else None
         self._prepared += 1
         self._model, kept, prepared = model, self._kept, self._prepared
 
-        def use(engine: Engine) -> Engine:
-            if old := self.teacher:
-                old.drop()
-                if old.kept is not kept:
-                    old.kept.close()
-            self.teacher, self._in_use = None, prepared
-            if kept:
-                from myoedge.board.pi.teaching.teacher import Teacher
-
-                self.teacher = Teacher(model, engine, kept, self._table, self._observer)
-                self.teacher.samples_are_bad = lambda: self.samples_are_bad()
-            return self.teacher or engine
+        def use(engine: Engine, controller: Controller) -> None:
+            self.close(keeping=kept)
+            self._in_use, controller.prompts = prepared, None
+            if kept and model.learner:
+                pupil = pupil_of(engine)
+                pupil.load(kept.present)
+                engine.reset()
+                controller.prompts = Prompts(controller.plan, model.learner, pupil, kept, controller.emit)
+                self._running = _Running(model, controller.prompts, kept)
 
         return use
 
-    def open_button(self, pool: WorkerPool) -> None:
-        """For ``LiveRun``: take orders from the rig's button too, if it has one."""
-        if self._table.is_wired:
-            from myoedge.board.pi.teaching.button import Button
-
-            self._button = Button(pool, self._table, self._observer.on_log)
+    def on_event(self, event: Event) -> None:
+        """For ``LiveRun``: tell the observer of a lesson's event in words."""
+        is_phase = Kind.RELAX <= event.kind <= Kind.FORGOTTEN
+        if is_phase:
+            self._last = event
+        if event in NOTES:
+            self._observer.on_log(f"note: {NOTES[event] if self._running else ' '.join(_NOT_TEACHABLE)}")
+        elif is_phase and (state := self.state):
+            self._observer.on_lesson(state)
 
     def poll(self) -> None:
         """For ``LiveRun``: carry out the orders. One waits for its model, and is dropped if that has been replaced."""
-        teacher = self.teacher
-        for pressed in self._button.poll(teacher.phase if teacher else None) if self._button else ():
-            try:
-                self._obey(pressed)
-            except InputError as error:
-                self._observer.on_log(f"note: {error.one_line}")
         while self._orders and self._orders[0][0] <= self._in_use:
             prepared, order = self._orders.popleft()
-            if teacher and prepared == self._in_use:
-                order(teacher)
-        if teacher:
-            teacher.check_samples()
-            teacher.kept.log_failures()
+            if self._running and prepared == self._in_use:
+                order(self._running.prompts)
+        if self._running:
+            self._running.kept.log_failures()
 
-    def close(self) -> None:
+    def close(self, keeping: KeptLessons | None = None) -> None:
         """For ``LiveRun``: drop any lesson, and wait until what was learnt is in its file."""
-        if teacher := self.teacher:
-            with contextlib.closing(teacher.kept):
-                teacher.drop()
-        self.teacher = None
+        if running := self._running:
+            try:
+                running.prompts.cancel(even_if_heard=True)
+            finally:
+                self._running = None
+                if running.kept is not keeping:
+                    running.kept.close()
 
-    def _obey(self, pressed: "Pressed") -> None:
-        if pressed.order != "teach":
-            {"cancel": self.cancel, "undo": self.undo, "forget": self.forget}[pressed.order]()
-        elif pressed.presses == 1:
-            self.teach()
-        elif pressed.presses == 2:
-            self.teach_spare()
-        else:
-            self.teach_number(pressed.presses - 2)
-
-    def _kept_for(self, model: Model, path: Path | None) -> "KeptLessons | None":
-        if not model.learner:
-            return None
-        from myoedge.board.pi.teaching.kept import KeptLessons  # Other models load none of this.
-
-        return KeptLessons(model.learner, path, self._observer.on_log)
-
-    def _needs_kept(self) -> "KeptLessons":
+    def _needs_kept(self) -> KeptLessons:
         if not self._kept:
-            raise InputError("this model is not teachable.", "Train it again with --teachable.")
+            raise InputError(*_NOT_TEACHABLE)
         return self._kept
 
-    def _order(self, order: "Callable[[Teacher], None]") -> None:
+    def _order(self, order: Callable[[Prompts], None]) -> None:
         self._needs_kept()
         self._orders.append((self._prepared, order))

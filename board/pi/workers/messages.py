@@ -15,8 +15,6 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 
-HOLD_MS = 20
-"""Lost frames are bridged with the last one for up to this long. A longer loss is a gap."""
 _LENGTH = struct.Struct("=I")
 _FRAMES = struct.Struct("=cBHqq")
 """``F``, which starts no pickle; the counts of channels and of frames; ``sent_ns``; ``off``."""
@@ -95,11 +93,6 @@ class ImuSamples(NamedTuple):
         import numpy as np
 
         return np.frombuffer(self.data, ">i2").astype(np.int16).reshape(-1, 6 * self.sensors)
-
-
-def most_held(rate_hz: float) -> int:
-    """The most lost frames that are bridged."""
-    return max(2, int(HOLD_MS * rate_hz / 1000))
 
 
 def _encode(message: object) -> bytes:

@@ -10,9 +10,10 @@ from pathlib import Path
 
 from myoedge.board.pi.drivers.adcs import open_adc
 from myoedge.board.pi.drivers.native import NativeDriver, Settings
-from myoedge.board.pi.workers.messages import Channel, Failed, Frames, Job, Ready, Start, most_held
+from myoedge.board.pi.workers.messages import Channel, Failed, Frames, Job, Ready, Start
 from myoedge.board.rig.chips import AdcDriver, Reading
 from myoedge.board.rig.file import Adc
+from myoedge.controller.rules import most_bridged
 from myoedge.core.errors import CheckError, MyoedgeError
 
 PRIORITY = 40
@@ -53,7 +54,7 @@ def _raise_priority() -> bool:
 class _Sampler:
     def __init__(self, channel: Channel, job: SamplerJob) -> None:
         self._channel, self._job = channel, job
-        self._period_ns, self._most_held = 1e9 / job.adc.rate_hz, most_held(job.adc.rate_hz)
+        self._period_ns, self._most_held = 1e9 / job.adc.rate_hz, most_bridged(job.adc.rate_hz)
         self._start: Start | None = None
         self._next_slot = 0
 

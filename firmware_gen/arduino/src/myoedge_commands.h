@@ -1,4 +1,4 @@
-/* Live's serial commands for a teachable model, one to a line. Include it through myoedge_teaching.h.
+/* Live's serial commands for a teachable model, one to a line. Include it through myoedge_live.h.
  * No answer is longer than an AVR's transmit buffer, so none makes the sketch wait. */
 #ifndef MYOEDGE_COMMANDS_H
 #define MYOEDGE_COMMANDS_H
@@ -36,7 +36,7 @@ static int16_t myoedge_gesture_named(const myoedge_model_t *model, const char *n
 {
     int16_t gesture = 0;
     if (!*name) return MYOEDGE_ALL;
-    for (; gesture < MYOEDGE_CLASSES; gesture++) {
+    for (; gesture < MYOEDGE_MODEL_CONSTANT(CLASSES); gesture++) {
         const char *rest = myoedge_after(name, gesture_name(gesture));
         if (rest && !*rest) return gesture;
     }
@@ -46,41 +46,42 @@ static int16_t myoedge_gesture_named(const myoedge_model_t *model, const char *n
 /* "pull AT" gives bytes of the parameters, and "push AT BYTES" gathers others for "load". All is hexadecimal. */
 static void myoedge_transfer(myoedge_model_t *model, const char *text, bool is_push)
 {
-    if (is_push && myoedge_is_busy()) return;
+    if (is_push && myoedge_prompts_decline(&myoedge_controller.prompts)) return;
     const uint16_t size = sizeof(MYOEDGE_MODEL(parameters_t)), first = myoedge_take_hex(text, 4);
     const uint8_t *from = (const uint8_t *)MYOEDGE_MODEL(parameters)(model);
     uint8_t *to = is_push ? (uint8_t *)MYOEDGE_MODEL(spare_parameters)(model) : nullptr;
     Serial.print(is_push ? F("# pushed ") : F("# pulled "));
-    Serial.print((unsigned)first, HEX);
+    myoedge_print(first, 16);
     Serial.print(' ');
     if (*text) text++;
     for (uint16_t at = first; at < size && (is_push ? myoedge_digit(*text) >= 0 : at - first < MYOEDGE_PULL_BYTES); at++) {
         const uint8_t byte = is_push ? to[at] = (uint8_t)myoedge_take_hex(text, 2) : from[at];
-        Serial.write((uint8_t)(byte < 0xA0 ? '0' + (byte >> 4) : 'A' - 10 + (byte >> 4)));
-        Serial.write((uint8_t)((byte & 15) < 10 ? '0' + (byte & 15) : 'A' - 10 + (byte & 15)));
+        myoedge_print(byte >> 4, 16);
+        myoedge_print(byte & 15, 16);
     }
-    Serial.println();
+    myoedge_end_line();
 }
 
 static void myoedge_load_pushed(myoedge_model_t *model)
 {
-    if (myoedge_is_busy()) return;
-    if (!myoedge_load_spare(model)) return (void)Serial.println(F("# not loaded: damaged, or another model's"));
-    Serial.println(F("# loaded"));
+    if (myoedge_prompts_decline(&myoedge_controller.prompts)) return;
+    if (!myoedge_load_spare(model)) return myoedge_println(F("# not loaded: damaged, or another model's"));
+    myoedge_println(F("# loaded"));
     myoedge_storage_begin_save();
 }
 
 static void myoedge_obey_line(myoedge_model_t *model, const char *line)
 {
+    myoedge_prompts_t *prompts = &myoedge_controller.prompts;
     const char *rest;
-    if ((rest = myoedge_after(line, F("teach")))) myoedge_start_lesson(model, myoedge_gesture_named(model, rest));
+    if ((rest = myoedge_after(line, F("teach")))) myoedge_teach(prompts, model, myoedge_gesture_named(model, rest));
     else if ((rest = myoedge_after(line, F("pull")))) myoedge_transfer(model, rest, false);
     else if ((rest = myoedge_after(line, F("push")))) myoedge_transfer(model, rest, true);
     else if (myoedge_after(line, F("load"))) myoedge_load_pushed(model);
-    else if (myoedge_after(line, F("cancel"))) myoedge_cancel(model);
-    else if (myoedge_after(line, F("undo"))) myoedge_go_back(model, false);
-    else if (myoedge_after(line, F("forget"))) myoedge_go_back(model, true);
-    else Serial.println(F("# commands: teach [NAME|new], cancel, undo, forget"));
+    else if (myoedge_after(line, F("cancel"))) myoedge_cancel(prompts, model);
+    else if (myoedge_after(line, F("undo"))) myoedge_go_back(prompts, model, false);
+    else if (myoedge_after(line, F("forget"))) myoedge_go_back(prompts, model, true);
+    else myoedge_println(F("# commands: teach [NAME|new], cancel, undo, forget"));
 }
 
 /* Takes what has arrived, up to the end of one line. "?" needs no line of its own. */

@@ -1,4 +1,5 @@
-/* A PCA9685 on Wire, pulsing at 50 Hz. Each call is false if the chip did not answer. */
+/* The actuator for servos on a PCA9685 on Wire, pulsing at 50 Hz. Each myoedge_pca9685_ call is false if the chip did
+ * not answer. Include it through myoedge_live.h. */
 #ifndef MYOEDGE_PCA9685_H
 #define MYOEDGE_PCA9685_H
 
@@ -44,6 +45,44 @@ static bool myoedge_pca9685_write(uint8_t address, uint8_t channel, uint16_t tic
     Wire.beginTransmission(address);
     Wire.write(bytes, sizeof bytes);
     return !Wire.endTransmission();
+}
+
+static_assert(sizeof SERVO_CHANNELS == MYOEDGE_JOINTS, "error: give each of the hand's servos a channel");
+
+#define MYOEDGE_PCA_CHECK_MS 500
+
+static uint16_t myoedge_pca_checked_ms;
+static bool myoedge_pca_is_silent;
+
+static void myoedge_pca9685_heard(bool heard)
+{
+    if (heard != myoedge_pca_is_silent) return;
+    myoedge_pca_is_silent = !heard;
+    myoedge_println(heard ? F("# the PCA9685 is back") : F("# the PCA9685 is silent: check its wiring"));
+    if (heard) myoedge_controller_fail(&myoedge_controller, MYOEDGE_REASON_ACTUATOR);
+}
+
+static void myoedge_actuator_open()
+{
+    myoedge_wire_begin();
+    myoedge_pca9685_heard(myoedge_pca9685_wake(MYOEDGE_PCA9685));
+}
+
+static void myoedge_actuator_write(uint8_t joint, int32_t angle)
+{
+    if (myoedge_pca_is_silent) return;
+    myoedge_pca9685_heard(myoedge_pca9685_write(MYOEDGE_PCA9685, SERVO_CHANNELS[joint], MYOEDGE_SERVOS(ticks_at)(joint, angle)));
+}
+
+static void myoedge_actuator_disable(uint8_t joint) { myoedge_actuator_write(joint, MYOEDGE_SLACK); }
+
+/* A still hand is written too, twice a second, in case the chip has lost its power. */
+static void myoedge_actuator_poll()
+{
+    if ((uint16_t)((uint16_t)millis() - myoedge_pca_checked_ms) < MYOEDGE_PCA_CHECK_MS) return;
+    myoedge_pca_checked_ms = (uint16_t)millis();
+    myoedge_pca9685_heard(myoedge_pca9685_wake(MYOEDGE_PCA9685));
+    myoedge_controller_write(&myoedge_controller);
 }
 
 #endif

@@ -81,14 +81,20 @@ static inline __attribute__((always_inline)) void myoedge_queue_push()
     if (next != myoedge_sampler.tail) myoedge_sampler.head = next;
 }
 
-static inline const myoedge_sample_t *myoedge_queue_pop()
+static inline const myoedge_sample_t *myoedge_queue_pop(uint16_t bridged = 0)
 {
     const myoedge_slot_t next = myoedge_queue_after(myoedge_sampler.tail);
     if (next == myoedge_sampler.head) return nullptr;
     MYOEDGE_QUEUE_FENCE();
-    myoedge_sampler.tail = next;
-    const myoedge_sample_t *frame = &myoedge_sampler.slots[next];
-    const uint16_t gap = (uint16_t)(frame->number - myoedge_sampler.expected);
+    myoedge_sample_t *frame = &myoedge_sampler.slots[next];
+    uint16_t gap = (uint16_t)(frame->number - myoedge_sampler.expected);
+    if (gap && gap <= bridged) {
+        frame = &myoedge_sampler.slots[myoedge_sampler.tail];
+        frame->number = myoedge_sampler.expected;
+        gap = 1;
+    } else {
+        myoedge_sampler.tail = next;
+    }
     myoedge_sampler.expected = (uint16_t)(frame->number + 1);
     if ((myoedge_sampler.lost = (uint16_t)(myoedge_sampler.lost + gap)) < gap) myoedge_sampler.lost = 0xFFFF;
     return frame;

@@ -68,13 +68,14 @@ template <size_t N> static void myoedge_sampler_begin(const uint8_t (&pins)[N])
     myoedge_sampler_start();
 }
 
-/* The oldest waiting frame, or null. It stays valid until the next call. */
-static const myoedge_sample_t *myoedge_sampler_next()
+/* The oldest waiting frame, or null. It stays valid until the next call.
+ * Where no more than `bridged` frames were lost, the one before them comes again in the place of each. */
+static const myoedge_sample_t *myoedge_sampler_next(uint16_t bridged = 0)
 {
 #if defined(MYOEDGE_SAMPLER_POLLED)
     myoedge_sampler_poll();
 #endif
-    const myoedge_sample_t *frame = myoedge_queue_pop();
+    const myoedge_sample_t *frame = myoedge_queue_pop(bridged);
     if (!frame && myoedge_sampler_is_running()) myoedge_sampler_idle();
     return frame;
 }
@@ -82,22 +83,24 @@ static const myoedge_sample_t *myoedge_sampler_next()
 /* Prints what is wrong, if anything. At most once a second, since printing takes time from a sketch that has none. */
 static inline void myoedge_sampler_report()
 {
-    static uint16_t quiet_from_ms = (uint16_t)-1000;
+    static uint8_t quiet_until; /* in 128 ms, so that it takes one byte */
     if (!myoedge_sampler.lost && !myoedge_sampler.trouble) return;
-    if ((uint16_t)((uint16_t)millis() - quiet_from_ms) < 1000) return;
-    quiet_from_ms = (uint16_t)millis();
+    const uint8_t now = (uint8_t)((uint16_t)millis() >> 7);
+    if ((uint8_t)(quiet_until - now - 1) < 9) return;
+    quiet_until = (uint8_t)(now + 9);
     if (myoedge_sampler.lost) {
         Serial.print(F("# too slow, frames lost: "));
-        Serial.println(myoedge_sampler.lost);
+        myoedge_print(myoedge_sampler.lost);
+        myoedge_end_line();
         myoedge_sampler.lost = 0;
     }
 #if !defined(MYOEDGE_SAMPLER_CANNOT_FAIL)
     if (myoedge_sampler.trouble == MYOEDGE_ADC_TOO_SLOW)
-        Serial.println(F("# not sampling: the ADC is too slow for this many channels at this rate"));
+        myoedge_println(F("# not sampling: the ADC is too slow for this many channels at this rate"));
     if (myoedge_sampler.trouble == MYOEDGE_MCP_SILENT)
-        Serial.println(F("# not sampling: the MCP does not answer, so check its wiring"));
+        myoedge_println(F("# not sampling: the MCP does not answer, so check its wiring"));
     if (myoedge_sampler.trouble == MYOEDGE_NO_CRYSTAL) {
-        Serial.println(F("# no crystal: samples are timed by an RC oscillator"));
+        myoedge_println(F("# no crystal: samples are timed by an RC oscillator"));
         myoedge_sampler.trouble = MYOEDGE_NO_TROUBLE;
     }
 #endif

@@ -1,4 +1,4 @@
-/* Opening a board's serial port at the very rate that is asked for. */
+/* Opening a board's serial port at the very rate that is asked for, and printing with little memory. */
 #ifndef MYOEDGE_SERIAL_H
 #define MYOEDGE_SERIAL_H
 
@@ -21,6 +21,26 @@ static inline void myoedge_serial_begin(uint32_t baud)
      * of 16 MHz, and only its top 20 bits count. */
     NRF_UART0->BAUDRATE = (uint32_t)((((uint64_t)baud << 32) / 16000000UL + 0x800) & 0xFFFFF000UL);
 #endif
+}
+
+#if defined(__AVR__) /* where println() takes RAM for its line's end, and print() flash for numbers of 32 bits */
+static inline void myoedge_end_line() { Serial.print(F("\r\n")); }
+
+static inline void myoedge_print(uint16_t number, uint8_t base = 10)
+{
+    const uint8_t digit = (uint8_t)(number % base);
+    if (number >= base) myoedge_print(number / base, base);
+    Serial.write((uint8_t)(digit < 10 ? '0' + digit : 'A' - 10 + digit));
+}
+#else
+static inline void myoedge_end_line() { Serial.println(); }
+static inline void myoedge_print(uint16_t number, uint8_t base = 10) { Serial.print((unsigned)number, base); }
+#endif
+
+template <typename Text> static void myoedge_println(Text text)
+{
+    Serial.print(text);
+    myoedge_end_line();
 }
 
 #endif

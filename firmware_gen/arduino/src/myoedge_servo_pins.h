@@ -1,10 +1,11 @@
-/* Servos on the pins of SERVO_PINS. An AVR pulses them from timer 1, and other boards by their Servo library. */
+/* The actuator for servos on the pins of SERVO_PINS. An AVR pulses them from timer 1, and other boards by their Servo library. */
 #ifndef MYOEDGE_SERVO_PINS_H
 #define MYOEDGE_SERVO_PINS_H
 
 #include <Arduino.h>
 
 #define MYOEDGE_SERVO_PIN_COUNT (sizeof SERVO_PINS / sizeof SERVO_PINS[0])
+static_assert(MYOEDGE_SERVO_PIN_COUNT == MYOEDGE_JOINTS, "error: give each of the hand's servos a pin");
 
 #if defined(__AVR__) && defined(TIMSK1)
 
@@ -69,7 +70,7 @@ ISR(TIMER1_COMPA_vect)
 }
 
 /* The pulses are spread over the period, so the servos draw their current in turn. */
-static void myoedge_servo_pins_begin()
+static void myoedge_actuator_open()
 {
     TCCR1A = 0;
     TCCR1B = _BV(CS11);
@@ -108,7 +109,7 @@ static_assert(MYOEDGE_SERVO_PIN_COUNT <= MAX_SERVOS, "error: this board's Servo 
 
 static Servo myoedge_servo_pins[MYOEDGE_SERVO_PIN_COUNT];
 
-static void myoedge_servo_pins_begin() {}
+static void myoedge_actuator_open() {}
 
 /* Left to itself, a library begins with a pulse for the middle of the travel, and each keeps its own range. */
 static void myoedge_servo_attach(Servo &servo, uint8_t pin, uint16_t pulse_us)
@@ -138,4 +139,13 @@ static void myoedge_servo_pin_write(uint8_t index, uint16_t pulse_us)
 }
 
 #endif
+
+static void myoedge_actuator_write(uint8_t joint, int32_t angle)
+{
+    myoedge_servo_pin_write(joint, MYOEDGE_SERVOS(pulse_us_at)(joint, angle));
+}
+
+static void myoedge_actuator_disable(uint8_t joint) { myoedge_servo_pin_write(joint, 0); }
+static void myoedge_actuator_poll() {}
+
 #endif

@@ -35,14 +35,6 @@ static inline bool myoedge_storage_recall(myoedge_model_t *model)
     return found;
 }
 
-/* Takes up the parameters from before the last save, or with none, those that were exported. Save them next. */
-static inline void myoedge_storage_undo(myoedge_model_t *model)
-{
-    if (!myoedge_slot_fetch(myoedge_memory(), !myoedge_slots.in_use, MYOEDGE_MODEL(spare_parameters)(model)) ||
-        !myoedge_load_spare(model))
-        MYOEDGE_MODEL(forget)(model);
-}
-
 /* The parameters must then stay as they are for as long as myoedge_storage_is_saving(). */
 static void myoedge_storage_begin_save() { myoedge_slots_begin_save(myoedge_memory(), &myoedge_slots); }
 

@@ -109,7 +109,7 @@ def test_being_told_to_end_brings_the_safe_pose_in_time(number, monkeypatch):
         with gripping() as rig, stop_on_signals() as stop:
             signal.raise_signal(number)
             signal.raise_signal(number)  # As `timeout` and a closing terminal do.
-            rig.controller.step()
+            rig.loop.step()
             rig.outputs.stop(stop.reason)
             rig.pool.wait(0.05)
             assert rig.pulses_us == SAFE_US

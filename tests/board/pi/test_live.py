@@ -116,12 +116,12 @@ def test_poses_are_changed_and_previewed_while_the_servos_are_disarmed():
 def test_the_terminal_shows_the_action_its_confidence_the_servos_and_a_fault():
     with gripping() as rig:
         rig.advance(0.1)
-        shown = [text for text, _ in status_lines(rig.controller.status())]
+        shown = [text for text, _ in status_lines(rig.loop.status())]
         assert re.fullmatch(r" fist +confidence \d+ % ", shown[0])
         assert {f"servo 0  {'-' * 31}O   180.0 deg", f"servo 5  O{'-' * 31}     0.0 deg"} <= set(shown)
         rig.world.electrodes_off = 0b10
         rig.advance(0.3)
-        assert status_lines(rig.controller.status())[0][0].startswith(" FAULT: ch2 ")
+        assert status_lines(rig.loop.status())[0][0].startswith(" FAULT: ch2 ")
 
 
 def test_an_envelope_at_10_hz_is_recorded_and_followed_with_no_complaint(tmp_path):

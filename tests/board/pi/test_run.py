@@ -2,6 +2,7 @@ import contextlib
 import csv
 import json
 import os
+import re
 import signal
 import socket
 import subprocess
@@ -167,17 +168,20 @@ def test_live_decisions_equal_predicts_across_lost_frames_and_a_silent_imu(tmp_p
     rig = Rig(adc(), Imu((0x68, 0x69)))
     capture = Capture(tmp_path / "kept.csv", rig.adc, rig.imu, {}, labelled=False)
     with contextlib.closing(capture), live(model, rig, holding("fist"), capture) as running:
-        for stall_ms, second_imu in ((0, 0x68), (7, 0), (23, 0x68), (45, 0x68)):
+        for stall_ms, second_imu in ((0, 0x68), (7, 0), (23, 0x68), (45, 0x68), (0, 0x68)):
             running.world.spi_stall_ns, running.world.imu_id[1] = stall_ms * 10**6, second_imu
             running.advance(0.6)
-        assert running.controller.timing().gaps == 1
+        assert running.loop.timing().gaps == 1
     dataset = load(tmp_path / "kept.csv")
     expected = [
         (recording.first_frame + end - 1, scores)
         for recording, made in zip(dataset.recordings, predict(model, dataset), strict=True)
         for end, scores in zip(made.ends.tolist(), made.scores.tolist(), strict=True)
     ]
-    assert [(command.sample, command.scores) for command in running.commands] == expected
+    sent = [(command.sample, command.scores) for command in running.commands if not command.fault]
+    before = sum(sample < dataset.recordings[1].first_frame for sample, _ in expected)
+    assert sent == expected[:before] + expected[before + 10 :]  # The safe state outlasts a gap by 500 ms.
+    assert any(re.fullmatch(r"safe pose: \d+ frames were lost, .*", line) for line in running.log)
 
 
 def test_udp_and_serial_get_each_decision_and_then_the_safe_pose(cli, model, data, tmp_path):

@@ -161,8 +161,7 @@ def test_when_samples_stop_the_servos_do_as_the_rig_file_says(safety, word, earl
         rig.until(lambda: not rig.commands[-1].fault and rig.pulses_us == FIST_US)
 
 
-@pytest.mark.parametrize("engine", ["c", "reference"])
-def test_the_pca9685_gets_the_angles_that_predict_gives(cli, tmp_path, monkeypatch, engine):
+def test_the_pca9685_gets_the_angles_that_predict_gives(cli, tmp_path):
     model = save_model(small_model({"control.proportional": True}), tmp_path / "hand.myo")
     rig = write_rig(tmp_path, HAND)
     gestures = [
@@ -170,8 +169,6 @@ def test_the_pca9685_gets_the_angles_that_predict_gives(cli, tmp_path, monkeypat
     ]
     counts = np.concatenate(gestures)
     counts[1600:1800, 1] = 4095
-    if engine == "reference":
-        monkeypatch.setattr("myoedge.board.pi.outputs.servos.build_hand", lambda plan: None)
     kept, pulses_us = tmp_path / "kept.csv", {}
 
     class Probe(Observer):

@@ -15,7 +15,6 @@ from myoedge.board.pi.live import LiveRun, RunOptions
 from myoedge.board.pi.observer import Status
 from myoedge.board.pi.simulated.wearer import Signal, lying_still
 from myoedge.board.pi.simulated.world import AdcFault
-from myoedge.board.pi.workers.button import Pressed, Presses
 from myoedge.board.rig.file import Rig, Safety, Servos
 from myoedge.board.rig.teaching import Teaching
 from myoedge.cli.screen import status_lines
@@ -113,31 +112,6 @@ def test_the_button_says_how_to_make_a_model_teachable():
         yield lambda: "this model is not teachable" in script.log[-1]
 
     on_chips(steps, "rest", model=small_model(dataset=wearer()))
-
-
-BOUNCE = [10, 10, 10, 10]
-
-
-@pytest.mark.parametrize(
-    ("lengths_ms", "orders"),
-    [
-        ([100, *BOUNCE, 100, *BOUNCE], [("teach", 1)]),
-        ([100, 100, 20, 100], [("teach", 1)]),
-        ([100, 20, 500, 20], []),
-        ([100, 100, 500, 100], [("teach", 2)]),
-        ([100, 100, 700, 100], [("teach", 1)] * 2),
-        ([100, 2000, 10, 2000, *BOUNCE], [("undo", 0)]),
-        ([100, 100, 100, 8100], [("forget", 0)]),
-        ([100, 21_000], []),
-        ([0, 4000, 100, 100], [("teach", 1)]),
-    ],
-)
-def test_presses_are_read_through_bounce(lengths_ms, orders):
-    """The contact is open and closed in turn for these times."""
-    levels = [at % 2 == 1 for at, length in enumerate(lengths_ms) for _ in range(length // 10)]
-    presses = Presses(levels[0], 0)
-    found = [presses.take(level, 10 * at, False) for at, level in enumerate(levels + [False] * 100)]
-    assert list(filter(None, found)) == [Pressed(*each) for each in orders]
 
 
 def test_the_view_shows_the_prompt_and_its_countdown():

@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -113,6 +114,32 @@ def test_each_new_switch_takes_the_next_grip():
     assert moved.angles[[2, 4]].tolist() == [[500, 9500], [1500, 9500]]
 
 
+@pytest.mark.parametrize(
+    ("between", "changes"),
+    [
+        ([UNSURE] * 40, 1),
+        ([REST] * 9, 1),
+        ([FIST] * 9, 1),
+        ([FAULT] * 40, 1),
+        ([REST] * 10, 2),
+        ([FIST] * 10, 2),
+    ],
+)
+def test_a_long_contraction_takes_one_grip_unless_it_is_gone_for_half_a_second(between, changes):
+    hand = planned('next_grip = "pinch"\ngrips = {a = {}, b = {}, c = {}}', "resume_ms = 0")
+    assert follow(hand, [*[PINCH] * 40, *between, *[PINCH] * 10]).grips[-1] == changes
+
+
+def test_with_no_rest_class_a_relaxed_arm_lets_the_grip_change_again():
+    hand = replace(planned('next_grip = "pinch"\ngrips = {a = {}, b = {}, c = {}}'), rest=-1)
+    assert follow(hand, [*[PINCH] * 20, UNSURE, PINCH, *[UNSURE] * 10, PINCH]).grips[-1] == 2
+
+
+def test_where_faults_are_ignored_the_label_moves_a_proportional_hand_at_full_speed():
+    hand = planned(safety="electrodes = false")
+    assert degrees(hand, *[hand.inputs(label=1, action=-1, speed=0, fault=2)] * 3)[0] == [10, 20, 30]
+
+
 def test_pulses_follow_each_servos_own_line():
     hand = planned("travel_deg = [90, 270]\npulse_us = [[2000, 1000], [500, 2500]]")
     for angle in range(0, 9001, 7):
@@ -123,5 +150,5 @@ def test_pulses_follow_each_servos_own_line():
 
 
 def test_the_reference_loads_no_numpy():
-    script = "import sys, myoedge.board.pi.workers.hand; sys.exit('numpy' in sys.modules)"
+    script = "import sys, myoedge.board.pi.workers.servo; sys.exit('numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", script], timeout=300).returncode == 0

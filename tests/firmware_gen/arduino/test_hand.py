@@ -2,6 +2,7 @@
 
 import csv
 import itertools
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -33,7 +34,7 @@ def tools():
 
 
 def notes_of(run):
-    return [line for line in run.serial.decode().splitlines() if line[:1] == "#"][1:]
+    return [line for line in run.serial.decode().splitlines() if re.match("# (?!action)", line)][1:]
 
 
 def decided_s(run):
@@ -95,7 +96,12 @@ def test_an_uno_moves_five_servos_as_predict_says_through_a_fault_and_loses_no_f
 
     run = uno.played(tmp_path / "uno-live.hex", frames, tail_s=0.04)
     assert (model.channels, bool(model.health), built.json["servos"]) == (4, True, 5)
-    assert notes_of(run) == ["# fault: channel 3: mains hum", "# the signal is sound again"]
+    assert notes_of(run) == [
+        "# fault: channel 3: mains hum",
+        "# safe",
+        "# the signal is sound again",
+        "# resumed",
+    ]
     for servo, pin in enumerate(FIVE_PINS):
         expected_us = [600 + 10 * float(row[f"servo_{servo}"]) for row in rows]
         np.testing.assert_allclose(pulses_after(run, pin, decided_s(run)), expected_us, atol=1.1)
@@ -157,8 +163,9 @@ def test_fourteen_servos_wake_in_turn_and_go_slack():
 def sabotaged(statement):
     """The fist is closing when this happens, once."""
     count = "static uint32_t mark MYOEDGE_NOINIT; static uint8_t acts;"
+    printing = "  Serial.print(gesture_name(decision.label));"
     when = "if (++acts == 16 && mark != 0x12345678) { mark = 0x12345678;"
-    return lambda text: text.replace("  note_fault(decision);", f"{count} {when} {statement} }}")
+    return lambda text: text.replace(printing, f"{count} {when} {statement} }}\n{printing}")
 
 
 @pytest.mark.parametrize(

@@ -67,7 +67,8 @@ def test_the_manifests_have_what_the_specifications_require(ide):
 
 def test_the_live_example_decides_as_python_does(ide):
     model, frames = uno.ten_bit_model(), uno.gestures_in_turn(uno.ten_bit_dataset(), 100)
-    printed = uno.fed(example(ide, "Live"), frames)[0].decode().splitlines()[1:]
+    lines = uno.fed(example(ide, "Live"), frames)[0].decode().splitlines()
+    printed = [line for line in lines if line[0] != "#"]
     assert printed == [model.classes[label] for label in model.decide(frames).labels]
 
 

@@ -8,12 +8,14 @@ import pytest
 
 import myoedge
 from myoedge.board.build.arduino import build_sketch
+from myoedge.board.build.firmware import sources_of
 from myoedge.board.build.program import build_program
 from myoedge.board.catalogue.load import find_board
 from myoedge.board.rig.file import Adc
 from myoedge.board.rig.serial_frames import FrameParser
 from myoedge.firmware_gen.arduino.sketches import capture_sketch, live_sketch
 from myoedge.firmware_gen.c.generate import generate_c
+from myoedge.firmware_gen.controller.generate import generate_controller
 from support import needs, uno
 from support.models import small_model
 from support.motion import posed
@@ -28,14 +30,16 @@ def tools():
 
 
 def live(model, before="", edit=lambda sources: sources, **wiring):
-    sources, sketch = edit(generate_c(model, "hand")), before + live_sketch(model, "hand", **wiring)
+    sources = edit(generate_c(model, "hand") | generate_controller(model, "hand"))
+    sketch = before + live_sketch(model, "hand", **wiring)
     return build_sketch(find_board("uno"), sketch, sources).form(".hex")
 
 
 def lines_of(output):
-    """The notes, and the other lines."""
+    """The notes but for those of actions, and the other lines."""
     lines = output.decode(errors="replace").splitlines()
-    return [line for line in lines if line[:1] == "#"], [line for line in lines if line[:1] != "#"]
+    notes = [line for line in lines if line[:1] == "#" and not line.startswith("# action ")]
+    return notes, [line for line in lines if line[:1] != "#"]
 
 
 def names(model, counts, motion=None):
@@ -118,8 +122,35 @@ def test_live_counts_the_frames_that_it_is_too_slow_for():
 
     notes, _ = lines_of(uno.fed(live(uno.ten_bit_model(), edit=slowed), ramps(600, 3))[0])
     # 150 ms are 75 frames, and the queue has room for 40.
-    assert notes[1].startswith("# too slow, frames lost: ")
-    assert 35 <= int(notes[1].split()[-1]) <= 38
+    lost = int(notes[1].removeprefix("# gap "))
+    assert notes[2:4] == ["# safe", f"# too slow, frames lost: {lost}"]
+    assert 35 <= lost <= 38 and "# resumed" not in notes
+
+
+def test_live_notes_each_change_of_action_before_its_decision():
+    model, frames = uno.ten_bit_model(), uno.gestures_in_turn(uno.ten_bit_dataset(), 200)
+    action, followed = None, []
+    for line in uno.fed(live(model), frames)[0].decode().splitlines()[1:]:
+        if line.startswith("# action "):
+            action = line.removeprefix("# action ")
+        else:
+            followed.append(action)
+    assert followed == [(*model.classes, "-")[each] for each in model.decide(frames).action]
+    assert len(set(followed)) > 4
+
+
+def test_live_fills_a_short_loss_with_the_frame_before_it_as_a_pi_does():
+    model, frames = uno.ten_bit_model(), uno.gestures_in_turn(uno.ten_bit_dataset(), 100)
+    dawdle = (
+        "if (myoedge_sampler.expected == 200 - (MYOEDGE_SAMPLER_FRAMES - 2))"
+        " while (*(volatile uint8_t *)&myoedge_sampler.due != 211) {}"
+    )
+    sketch = live_sketch(model, "model").replace("void loop() {", f"void loop() {{ {dawdle}")
+    image = build_sketch(find_board("uno"), sketch, sources_of(model, None)).form(".hex")
+    notes, printed = lines_of(uno.fed(image, frames)[0])
+    frames[200:210] = frames[199]
+    assert printed == names(model, frames)
+    assert notes[1:] and all(note.startswith("# too slow, frames lost: ") for note in notes[1:])
 
 
 def test_live_decides_nothing_when_its_self_test_fails():

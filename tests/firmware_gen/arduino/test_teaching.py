@@ -58,10 +58,11 @@ def presses(*spans):
 
 
 def lines_of(run):
-    """Each note with the number of decisions before it, and the decisions' labels."""
+    """Each note, but for those of actions, with the number of decisions before it, and the decisions' labels."""
     notes, labels = [], []
     for line in run.serial.decode().splitlines()[1:]:
-        notes.append((line[2:], len(labels))) if line[0] == "#" else labels.append(line)
+        if not line.startswith("# action "):
+            notes.append((line[2:], len(labels))) if line[0] == "#" else labels.append(line)
     return notes, labels
 
 
@@ -98,7 +99,7 @@ def test_an_uno_is_taught_by_its_button_as_the_reference_is_and_keeps_it_through
     run, taught, expected = lesson()
     notes, labels = lines_of(run)
     prompts = [f"{cue} {name}" for name in ("rest", "extend", "fist") for cue in ("relax; next is", "hold")]
-    assert [note for note, _ in notes] == [*prompts, "learnt", "kept"]
+    assert [note for note, _ in notes] == [*prompts, "checking", "learnt", "kept"]
     assert labels == [(*taught.classes, "-")[label] for label in expected]
     eeprom = written(BLANK, run.eeprom_writes)
     assert taught.learner.block in eeprom

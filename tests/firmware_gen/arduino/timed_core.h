@@ -24,8 +24,8 @@ static struct {
     void begin(uint32_t) {}
     void write(const uint8_t *bytes, size_t count) { fwrite(bytes, 1, count, stdout); }
     void print(const char *text) { fputs(text, stdout); }
-    void println(const char *text) { puts(text); }
-    void println(int number) { printf("%d\n", number); }
+    void print(unsigned number, int) { printf("%u", number); }
+    void println() { puts(""); }
 } Serial;
 
 typedef int esp_timer_handle_t;

@@ -8,9 +8,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from myoedge.board.pi.workers.hand import build_hand, open_hand
 from myoedge.core.errors import MissingToolError
-from myoedge.firmware_gen.controller.hand import generate_hand
+from myoedge.firmware_gen.controller.generate import generate_hand
 from myoedge.firmware_gen.emit.text import table
 from myoedge.hil.emulators.simavr import simavr_program
 from support import needs
@@ -142,23 +141,3 @@ def test_no_script_takes_a_joint_past_a_stop_or_over_its_speed(hands):
             for joint, was, now in zip(hand.joints, before, moving.angles, strict=True):
                 assert now == -1 or joint.low <= now <= joint.high
                 assert moving.safe or -1 in (was, now) or abs(now - was) <= joint.reach / 256 + 1
-
-
-def test_the_pis_library_is_the_same_hand(hands):
-    needs.tool("gcc")
-    hand = hands[3]
-    placed = [joint.high for joint in hand.joints]
-    both = open_hand(hand, build_hand(hand), placed), open_hand(hand, None, placed)
-    for action, speed, fault in a_script(60):
-        native, reference = (
-            (
-                each.step(action, speed, fault == 1),
-                each.angles,
-                each.pulses_us,
-                each.ticks,
-                each.safe,
-                each.grip,
-            )
-            for each in both
-        )
-        assert native == reference

@@ -11,7 +11,7 @@ from myoedge.board.link.channel import Channel
 from myoedge.board.link.device import Device
 from myoedge.board.link.protocol import Command, Mode, parse_hello
 from myoedge.board.link.steps import encode_steps
-from myoedge.firmware_gen.controller.hand import generate_hand
+from myoedge.firmware_gen.controller.generate import generate_hand
 from support import needs
 from support.hands import GRIPPER, hand_of, proportional_model
 from support.link import LARGE, FaultyWire, Firmware, rig_on, short_dataset

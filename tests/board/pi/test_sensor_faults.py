@@ -7,10 +7,9 @@ import numpy as np
 import pytest
 
 import myoedge
-from myoedge.board.pi.control.guard import Guard
-from myoedge.board.pi.sampling.acquisition import Batch
 from myoedge.board.rig.file import Rig
 from myoedge.data.load import load
+from myoedge.health.watch import SensorWatch
 from myoedge.modelfile import load_model
 from support import needs
 from support.faults import fault_shapes, spoilt
@@ -22,15 +21,11 @@ AS_STORED = {"health.enabled": False}
 
 def first_fault(model, source, counts):
     """The frame by which the Pi has found a fault, and its reason."""
-    guard, size = (
-        Guard(model, Rig(source), lambda _: None, lambda _: None),
-        max(1, round(source.rate_hz / 40)),
-    )
+    watch, size = SensorWatch(model, source, bool(source.kind.bits)), max(1, round(source.rate_hz / 40))
     for start in range(0, len(counts), size):
         piece = np.asarray(counts[start : start + size], np.int16)
-        guard.check(Batch(start, piece, False, 0, piece[:0], piece[:0]), piece, 0)
-        if guard.fault:
-            return start + len(piece), guard.fault
+        if fault := watch.feed(piece, piece, 0):
+            return start + len(piece), fault.text
     return None
 
 

@@ -6,10 +6,13 @@ from collections.abc import Callable
 from pathlib import Path
 
 from myoedge.board.catalogue.load import all_boards
+from myoedge.board.pi.lesson_state import LessonState
+from myoedge.board.pi.live import LiveRun
 from myoedge.board.pi.observer import Observer, Status
 from myoedge.board.pi.outputs.command import Command
 from myoedge.board.pi.sampling.acquisition import Batch
 from myoedge.core.errors import InputError
+from myoedge.model import Model
 from myoedge.modelfile import load_model
 from myoedge.ui.folder import Folder
 from myoedge.ui.jobs.runner import Jobs
@@ -19,6 +22,7 @@ from myoedge.ui.live.recording import Recorder, Take
 from myoedge.ui.live.source import Source
 from myoedge.ui.practice.base import Heard
 from myoedge.ui.practice.series import Series
+from myoedge.ui.teaching import Teaching
 
 
 class Session(Observer):
@@ -38,7 +42,9 @@ class Session(Observer):
         self.facts: ModelFacts | None = None
         self.saved_steadiness: float | None = None
         self.takes: dict[str, Take] = {}
-        """The last ``recording`` and the last ``lesson``."""
+        """The last ``recording``."""
+        self.teaching = Teaching(self.folder, self.bench, self.jobs, self.lock, self._adopt)
+        self._run: LiveRun | None = None
         self.series: Series | None = None
 
     def changed(self) -> None:
@@ -66,15 +72,18 @@ class Session(Observer):
         """A recording that is under way carries on, and the model runs after it."""
         with self.lock:
             model = load_model(path)
-            self.end_practice()
-            self.facts = model_facts(self.folder.name(path), model, self.real_boards)
-            self.saved_steadiness = self.facts.steadiness
-            self.jobs.forget("replay", "export", "flash")
-            if self.recorder.active:
-                self.bench.model = model
-            else:
+            self.bench.earlier = None
+            self.jobs.forget("teach")
+            self._adopt(self.folder.name(path), model)
+            if not self.recorder.active:
                 self.bench.use(self.bench.source, model)
-            self.look_again()
+
+    def _adopt(self, name: str, model: Model) -> None:
+        self.end_practice()
+        self.facts = model_facts(name, model, self.real_boards)
+        self.saved_steadiness, self.bench.model, self.teaching.name = self.facts.steadiness, model, name
+        self.jobs.forget("replay", "export", "flash")
+        self.look_again()
 
     def end_practice(self) -> None:
         """The trials so far are kept."""
@@ -85,6 +94,7 @@ class Session(Observer):
         """The stop button. It waits for nothing."""
         self.bench.arming.disarm("Stop was pressed")
         self.recorder.end()
+        self.teaching.cancel()
         if self.series:
             self.series.running = False
 
@@ -92,6 +102,7 @@ class Session(Observer):
         """Leave the servos safe and every file whole."""
         self.stop()
         self.bench.station.close()
+        self.teaching.close()
         self.end_practice()
         self.jobs.cancel()
 
@@ -101,6 +112,14 @@ class Session(Observer):
             self.changed()
         if review := self.recorder.review:
             review.on_frames(batch)
+        if take := self.teaching.take:
+            take.on_frames(batch)
+
+    def on_lesson(self, lesson: LessonState) -> None:
+        self._run = self.bench.run or self._run  # A run that is ending still cancels its lesson.
+        if self._run:
+            self.teaching.on_lesson(lesson, self._run)
+            self.changed()
 
     def on_command(self, command: Command) -> None:
         if (series := self.series) and (facts := self.facts) and command.decision:

@@ -62,6 +62,10 @@ class Jobs:
         self._set(kind, JobState(command))
         threading.Thread(target=self._follow, args=(kind, self._worker[1], work, then), daemon=True).start()
 
+    def report(self, kind: str, state: JobState) -> None:
+        """Show the outcome of work that was done in this process."""
+        self._set(kind, state)
+
     def forget(self, *kinds: str) -> None:
         """Drop results that no longer apply."""
         self.states = {

@@ -8,11 +8,10 @@ import numpy as np
 from myoedge.board.catalogue.board import Board
 from myoedge.control.wording import control_rows
 from myoedge.core.arrays import Int64s
-from myoedge.core.errors import CheckError
 from myoedge.core.progress import Progress
 from myoedge.firmware_gen.c.generate import footprint
 from myoedge.model import Model
-from myoedge.modelfile import load_model, save_model
+from myoedge.modelfile import save_model
 from myoedge.ui.wording import Rows, command_line, percent
 
 _CONFUSED_SHARE, _MOST_PAIRS = 0.05, 4
@@ -78,38 +77,6 @@ class Training:
             tuple(confusion_advice(confusion, dataset.classes)) if confusion is not None else (),
             (*serious_warnings(dataset), *model.report.notes),
         )
-
-
-@dataclass(frozen=True)
-class Taught:
-    """What a lesson gave."""
-
-    model: str
-    before: str
-    rows: Rows
-
-
-@dataclass(frozen=True)
-class Teaching:
-    """``myoedge teach``"""
-
-    model: str
-    lesson: str
-    output: str
-
-    @property
-    def command(self) -> str:
-        """The same in a terminal."""
-        return command_line("teach", self.model, self.lesson, output=self.output)
-
-    def __call__(self, progress: Progress) -> Taught:
-        from myoedge.hil.teaching.lesson import teach
-
-        result = teach(load_model(self.model), self.lesson, progress=progress)
-        if not result.passed:
-            raise CheckError(f"the lesson was refused, and nothing has changed: {result.refusal}")
-        save_model(result.model, self.output)
-        return Taught(self.output, self.model, tuple((title, str(cell)) for title, cell in result.rows()))
 
 
 def confusion_advice(confusion: Int64s, classes: Sequence[str]) -> Iterator[str]:

@@ -1,5 +1,6 @@
 """An arm that does what it is told: the built-in simulator, or recordings."""
 
+import contextlib
 import zlib
 
 import numpy as np
@@ -10,7 +11,7 @@ from myoedge.board.pi.simulated.wearer import Wearer, simulated_arm
 from myoedge.board.rig.file import Adc
 from myoedge.control.plan import find_rest
 from myoedge.core.arrays import Floats, Int16s
-from myoedge.core.errors import unknown
+from myoedge.core.errors import InputError, unknown
 from myoedge.data.recording import Dataset
 
 PLAY = ""
@@ -40,6 +41,7 @@ class Arm:
         self._places = dict.fromkeys(self._pools, 0)
         self.gesture = PLAY if self.is_recording else self.rest
         self._doing, self._before, self._since = self.gesture, self.gesture, 0
+        self._prompted: str | None = None
         self.effort = 1.0
         self.fault, self.fault_channel = "none", min(2, len(adc.inputs) - 1)
 
@@ -60,9 +62,16 @@ class Arm:
         self._places[name] = 0
         self._pools = {**self._pools, name: made.astype(np.int16)}
 
+    def prompt(self, gesture: str | None, in_lesson: bool) -> None:
+        """During a lesson it holds what it is asked to, if it can, and otherwise rests."""
+        with contextlib.suppress(InputError):
+            self.learn(gesture or self.rest)
+        self._prompted = (gesture if gesture in self._pools else self.rest) if in_lesson else None
+
     def frames(self, slot: int, count: int, schedule: Schedule | None = None) -> Int16s:
         """The next frames. With a schedule it follows the prompts, a moment late as a person is."""
         rate_hz, wanted, effort = self._adc.rate_hz, self.gesture, self.effort
+        wanted = wanted if self._prompted is None else self._prompted
         if schedule:
             cue = schedule.cue(max(0, slot - round(_REACTION_S * rate_hz)), rate_hz)
             wanted = cue.gesture if cue and (cue.holding or not self.rest) else self.rest

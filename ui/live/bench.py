@@ -30,6 +30,8 @@ class Bench:
         self.station = Station(self._run_or_watch, on_change)
         self.source: Source | None = None
         self.model: Model | None = None
+        self.earlier: Model | None = None
+        """The model before its last lesson or undo, to which an undo returns."""
         self.edited_poses: dict[str, Angles] = {}
         """Those that the rig file does not have yet."""
         self.problem: Problem | None = None
@@ -78,11 +80,17 @@ class Bench:
 
     def set_steadiness(self, steadiness: float) -> None:
         """With no break in the run."""
-        run = self.needs_run()
         assert self.model
         model = adjust(self.model, steadiness=steadiness)
-        run.use_model(model)
+        self.run_by(model)
         self.model = model
+
+    def run_by(self, model: Model) -> None:
+        """Decide by this form of the model, with no break in sampling."""
+        run = self.needs_run()
+        run.use_model(model)
+        if self.earlier:
+            run.lessons.remember(self.earlier)
 
     def set_pose(self, gesture: str, angles: Angles) -> None:
         """The running hand takes it at once."""
@@ -114,6 +122,8 @@ class Bench:
             options = RunOptions(simulate=source.arm is not None, json_lines=False, armed=False)
             try:
                 run = LiveRun(model, rig, None, options, self.feed)
+                if self.earlier:
+                    run.lessons.remember(self.earlier)
             except MyoedgeError as error:
                 self.problem = Problem.of(error)
         self.pool, self.run = source.open(rig), None if stop.reason else run

@@ -9,10 +9,12 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
+from myoedge.board.pi.lesson_state import LessonState
 from myoedge.board.pi.observer import Observer, Status
 from myoedge.board.pi.outputs.command import Command
 from myoedge.board.pi.sampling.acquisition import Batch
 from myoedge.board.rig.file import Adc
+from myoedge.controller.events import Event
 from myoedge.ui.live.electrodes import ElectrodeWatch, Placement
 
 T = TypeVar("T")
@@ -55,12 +57,13 @@ class Shown:
 
 
 class Feed(Observer):
-    """``listener`` hears of every batch, command and status too, on the sampling thread."""
+    """``listener`` hears of every batch, command, lesson and status too, on the sampling thread."""
 
     def __init__(self) -> None:
         self.columns: Tail[list[int]] = Tail(_KEPT_COLUMNS)
         """For each hundredth of a second or so, every channel's lowest count, and then every channel's highest."""
         self.decisions: Tail[Shown] = Tail(_KEPT_DECISIONS)
+        self.events: Tail[Event] = Tail(_KEPT_DECISIONS)
         self.lines: Tail[str] = Tail(_KEPT_LINES)
         self.status: Status | None = None
         self.listener = Observer()
@@ -111,6 +114,12 @@ class Feed(Observer):
         confidence = command.decision.get("confidence")
         self.decisions.add(Shown(1000 * time.time(), label, action, confidence, command.speed, command.fault))
         self.listener.on_command(command)
+
+    def on_event(self, event: Event) -> None:
+        self.events.add(event)
+
+    def on_lesson(self, lesson: LessonState) -> None:
+        self.listener.on_lesson(lesson)
 
     def on_status(self, status: Callable[[], Status]) -> None:
         self.listener.on_status(status)

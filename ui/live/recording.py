@@ -1,4 +1,4 @@
-"""Guided recordings and lessons. They go on to their end on the sampling thread, with or without a page."""
+"""Guided recordings. They go on to their end on the sampling thread, with or without a page."""
 
 import contextlib
 import tempfile

@@ -8,7 +8,6 @@ from myoedge.board.pi.schedule import Schedule
 from myoedge.board.pi.simulated.choice import default_rig
 from myoedge.board.pi.workers.pool import WorkerPool
 from myoedge.board.rig.file import Adc, Outputs, Rig, read_rig
-from myoedge.board.rig.teaching import Teaching
 from myoedge.core.errors import InputError
 from myoedge.data.recording import Dataset
 from myoedge.ui.live.arm import Arm
@@ -48,15 +47,13 @@ class Source:
 def open_source(
     rig_path: Path | None, simulate: bool, dataset: Dataset | None, replayed: tuple[str, ...], log: Log
 ) -> Source:
-    """``[outputs]`` is left out: whatever listens there could move a hand that the page has not armed.
-
-    So is ``[teaching]``, whose button would change the model behind the page's back.
-    """
-    rig = replace(read_rig(rig_path), outputs=Outputs(), teaching=Teaching()) if rig_path else Rig()
+    """``[outputs]`` is left out: whatever listens there could move a hand that the page has not armed."""
+    rig = replace(read_rig(rig_path), outputs=Outputs()) if rig_path else Rig()
     if not simulate and dataset is None:
         return Source(replace(rig, adc=rig.source), rig_path)
     adc = rig.adc or (_adc_for(dataset) if dataset else default_rig().source)
-    return Source(replace(rig, adc=adc, imu=None), rig_path, Arm(adc, dataset, log), replayed)
+    pace = replace(rig.teaching, button_gpio=None, led_gpio=None)
+    return Source(replace(rig, adc=adc, imu=None, teaching=pace), rig_path, Arm(adc, dataset, log), replayed)
 
 
 def _adc_for(dataset: Dataset) -> Adc:

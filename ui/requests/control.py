@@ -1,20 +1,11 @@
 """Arming, steadiness, poses and teaching."""
 
 from dataclasses import dataclass, replace
-from pathlib import PurePath
 
-from myoedge.adaptation.teachable import learner_of
-from myoedge.board.pi.schedule import Schedule
 from myoedge.board.rig.servos import Angles
-from myoedge.core.errors import InputError, MyoedgeError, unknown
+from myoedge.core.errors import InputError, unknown
 from myoedge.modelfile import save_model
-from myoedge.ui.folder import LESSONS
-from myoedge.ui.jobs.training import Teaching
-from myoedge.ui.requests.record import new_take
 from myoedge.ui.session import Session
-from myoedge.ui.wording import Problem
-
-_LESSON_HOLD_S, _LESSON_PAUSE_S = 3.0, 2.0
 
 
 @dataclass(frozen=True)
@@ -40,7 +31,7 @@ class Disarm:
 
 @dataclass(frozen=True)
 class Stop:
-    """Disarm, and end any recording or test."""
+    """Disarm, and end any recording, lesson or test."""
 
     def apply(self, session: Session) -> None:
         session.stop()
@@ -99,33 +90,19 @@ class SavePoses:
 
 @dataclass(frozen=True)
 class Teach:
-    """Record a lesson of every gesture, or of rest and one, and go on with the model that it gives."""
+    """A lesson of every gesture, or of rest and one. The page goes on with the model that it gives."""
 
     gesture: str = ""
 
     def apply(self, session: Session) -> None:
-        facts, folder = session.needs_model(), session.folder
-        session.bench.needs_run()
-        session.jobs.check_idle()
-        assert session.bench.model
-        learner_of(session.bench.model)
-        if facts.steadiness != session.saved_steadiness:
-            raise InputError("a lesson starts from the model's file.", "Save the steadiness first.")
-        asked = [self.gesture.strip()] if self.gesture.strip() else facts.gestures
-        names = tuple(dict.fromkeys(filter(None, [facts.rest, *asked])))
-        take = new_take(session, Schedule(names, 1, _LESSON_HOLD_S, _LESSON_PAUSE_S), LESSONS, {})
-        output = folder.unused(f"{PurePath(facts.name).stem.partition('-taught')[0]}-taught.myo")
-        job = Teaching(facts.name, folder.name(take.path), output)
+        session.needs_model()
+        session.end_practice()
+        session.teaching.start(self.gesture)
 
-        def learn() -> None:
-            if take.recorded and take.recorded.complete:
-                try:
-                    session.jobs.start(
-                        "teach", job.command, job, lambda _: session.use_model(folder.path(output))
-                    )
-                except MyoedgeError as error:
-                    take.problem = Problem.of(error)
 
-        session.jobs.forget("teach")
-        session.recorder.start(take, learn)
-        session.takes = {**session.takes, "lesson": take}
+@dataclass(frozen=True)
+class Undo:
+    """The last lesson. A second undo takes it up again."""
+
+    def apply(self, session: Session) -> None:
+        session.bench.needs_run().lessons.undo()

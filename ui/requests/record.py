@@ -25,16 +25,16 @@ def source_flags(session: Session) -> dict[str, object]:
     }
 
 
-def new_take(session: Session, schedule: Schedule, folder: str, tags: Mapping[str, str]) -> Take:
+def _new_take(session: Session, schedule: Schedule, tags: Mapping[str, str]) -> Take:
     """A recording that is yet to start."""
     session.recorder.check_idle()
     session.end_practice()
     source = session.bench.needs_source()
     command = command_line(
-        "record", output=folder, **source_flags(session), gestures=",".join(schedule.gestures),
+        "record", output=RECORDINGS, **source_flags(session), gestures=",".join(schedule.gestures),
         repetitions=schedule.repetitions, hold=schedule.hold_s, pause=schedule.pause_s, **tags,
     )  # fmt: skip
-    path = recording_path(session.folder.path(folder))
+    path = recording_path(session.folder.path(RECORDINGS))
     return Take(source, path, Review(schedule, source.rig.source.rate_hz), command, dict(tags))
 
 
@@ -54,9 +54,7 @@ class Record:
         schedule = Schedule(self.gestures, self.repetitions, self.hold_s, self.pause_s)
         if schedule.turns > _MOST_HOLDS:
             raise InputError(f"that makes {schedule.turns:,} holds.", f"Ask for {_MOST_HOLDS} at most.")
-        take = new_take(
-            session, schedule, RECORDINGS, {"subject": self.subject} if self.subject.strip() else {}
-        )
+        take = _new_take(session, schedule, {"subject": self.subject} if self.subject.strip() else {})
         session.recorder.start(take, session.look_again)
         session.takes = {**session.takes, "recording": take}
 
@@ -80,3 +78,4 @@ class EndRecording:
 
     def apply(self, session: Session) -> None:
         session.recorder.end()
+        session.teaching.cancel()

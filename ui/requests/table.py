@@ -32,6 +32,7 @@ REQUESTS: dict[str, type[Request]] = {
     "pose": control.SetPose,
     "save-poses": control.SavePoses,
     "teach": control.Teach,
+    "undo": control.Undo,
     "motion-test": practise.MotionTest,
     "target-test": practise.TargetTest,
     "end-test": practise.EndTest,

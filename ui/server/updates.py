@@ -4,6 +4,8 @@ import dataclasses
 import json
 from collections.abc import Mapping
 
+from myoedge.board.pi.lesson_state import LessonState
+from myoedge.board.pi.schedule import Cue
 from myoedge.classifiers.table import METHODS
 from myoedge.ui.live.arm_pool import ArmPool
 from myoedge.ui.live.poses import USUAL_POSES
@@ -21,7 +23,7 @@ class Updates:
     def __init__(self, session: Session, page: str) -> None:
         self._session, self._page = session, page
         self._version: int | None = None
-        self._places = {"columns": 0, "decisions": 0, "lines": 0}
+        self._places = {"columns": 0, "decisions": 0, "events": 0, "lines": 0}
         self._placement: object = None
 
     def next(self) -> str:
@@ -46,7 +48,7 @@ def _live(session: Session) -> Plain:
     return {
         "flowing": bench.feed.flowing,
         "columns_hz": bench.feed.columns_hz,
-        "cue": status and status.cue,
+        "cue": status and (status.cue or _cue(status.lesson)),
         "complaints": status.complaints if status else (),
         "lost": status.timing.lost if status and status.timing else 0,
         "angles": list(status.hand.degrees.values()) if status and status.hand else None,
@@ -54,6 +56,13 @@ def _live(session: Session) -> Plain:
         "pulses_us": bench.pool.pulses_us if isinstance(bench.pool, ArmPool) else None,
         "trial": session.series and session.series.shown(),
     }
+
+
+def _cue(lesson: LessonState | None) -> Cue | None:
+    if not lesson or not lesson.is_prompt or not lesson.gesture:
+        return None
+    holds, turn = lesson.phase == "hold", lesson.gestures.index(lesson.gesture) + 1
+    return Cue(lesson.gesture, turn, holds, holds, lesson.left_s, len(lesson.gestures))
 
 
 def state_of(session: Session) -> Plain:
@@ -86,7 +95,7 @@ def state_of(session: Session) -> Plain:
             "reason": arming.reason,
             "stops": arming.stops,
         },
-        "takes": {kind: _take(session, take) for kind, take in session.takes.items()},
+        "takes": {kind: _take(session, take) for kind, take in session.takes.items()} | _lesson(session),
         "jobs": session.jobs.states,
         "practice": _practice(session),
     }
@@ -141,6 +150,20 @@ def _take(session: Session, take: Take) -> Plain:
         "command": take.command,
         "problem": take.problem,
     }
+
+
+def _lesson(session: Session) -> dict[str, Plain]:
+    """With the keys of a recording's take."""
+    if (take := session.teaching.take) is None:
+        return {}
+    shown = {
+        "file": session.folder.name(take.path), "active": take.active, "redoing": None,
+        "saved": not take.active and take.frames > 0, "complete": take.complete, "warnings": (),
+        "simulated": take.source.simulated, "gestures": take.gestures,
+        "hold_s": (take.pace.reaction_ms + take.pace.hold_ms) / 1000, "pause_s": take.pace.relax_ms / 1000,
+        "repetitions": (), "command": command_line("run", session.teaching.name), "problem": take.problem,
+    }  # fmt: skip
+    return {"lesson": shown}
 
 
 def _practice(session: Session) -> Plain | None:

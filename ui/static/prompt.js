@@ -27,7 +27,8 @@ export function prompt() {
   const element = stack(pose, complaints);
   element.draw = (take) => {
     const cue = now.live.cue;
-    const repetition = take.redoing == null ? `Repetition ${cue?.repetition} of ${cue?.repetitions}` : "Once more";
+    const counted = take === now.state.takes.lesson ? "Gesture" : "Repetition";
+    const repetition = take.redoing == null ? `${counted} ${cue?.repetition} of ${cue?.repetitions}` : "Once more";
     pose.set(!cue ? "Get ready" : cue.holding ? "Hold" : "Relax. Next:", cue?.gesture, "…", cue?.holding);
     setText(count, cue ? `${Math.ceil(cue.left_s)}` : "");
     setText(place, cue ? repetition : "");

@@ -148,9 +148,9 @@ function teachPanel() {
   const words = hint();
   const failure = region(parts.problemNote);
   const job = parts.jobPanel((taught) => [
-    note("good", `Taught. The hand now runs on ${taught.model}.`),
+    note("good", `${taught.undone ? "Undone" : "Taught"}. The hand now runs on ${taught.model}.`),
     parts.figures(taught.rows),
-    row(button("Undo the lesson", () => problem.ask("model", { path: taught.before }))),
+    row(button(taught.undone ? "Undo that" : "Undo the lesson", () => problem.ask("undo"))),
   ]);
   const teach = () => problem.ask("teach", { gesture: gesture.value });
   const form = parts.form(teach, row(field("Gesture to teach", gesture), start));
@@ -159,7 +159,7 @@ function teachPanel() {
     words.textContent = state.model.teachable
       ? "When control has drifted, hold each gesture once more. Name one to teach it alone, or to add a new one."
       : "This model cannot be taught. Train it again with Teachable ticked.";
-    start.disabled = !state.model.teachable || !state.running || parts.isBusy(state);
+    start.disabled = !state.model.teachable || !state.running || parts.isRecording(state);
     failure.show(state.takes.lesson?.problem);
     job.show(state.jobs.teach);
   };

@@ -17,7 +17,6 @@ from myoedge.features.options import FeatureOptions
 from myoedge.features.plan import plan_features
 from myoedge.front import FrontEnd, FrontStream, window_squares
 from myoedge.motion.stage import plan_motion
-from myoedge.pipeline.design import design_filter, pass_through
 from myoedge.pipeline.envelope import ENVELOPE_FEATURES, is_envelope, level_scale
 from myoedge.recipe import Recipe
 
@@ -71,6 +70,8 @@ def plan_front(dataset: Dataset, recipe: Recipe, geometry: Geometry | None = Non
 
     A ``geometry`` takes the place of the recipe's window.
     """
+    from myoedge.pipeline.design import design_filter, pass_through  # SciPy takes a second to load.
+
     reads_signal = method(recipe.classifier_name).reads_signal
     lanes = tuple(channel - 1 for channel in recipe.features.channels) or tuple(range(dataset.channels))
     if max(lanes) >= dataset.channels:

@@ -5,6 +5,7 @@ import errno
 import io
 import os
 import select
+import threading
 from collections.abc import Iterator
 from typing import Protocol
 from urllib.parse import urlsplit
@@ -62,7 +63,11 @@ class SerialWire:
 
 
 @contextlib.contextmanager
-def open_wire(url: str, baud: int, timeout_s: float) -> Iterator[Wire]:
+def open_wire(url: str, baud: int, timeout_s: float, reusable: bool = True) -> Iterator[Wire]:
+    """pyserial sleeps 0.3 s after closing a socket, so that its server is ready for the next client.
+
+    A port that nobody will open again is not ``reusable``, and is closed without that wait.
+    """
     try:
         port = _unopened(url, baud, timeout_s)
         port.open()
@@ -78,8 +83,11 @@ def open_wire(url: str, baud: int, timeout_s: float) -> Iterator[Wire]:
     try:
         yield SerialWire(port)
     finally:
-        with contextlib.suppress(OSError):
-            port.close()
+        if reusable:
+            with contextlib.suppress(OSError):
+                port.close()
+        else:
+            threading.Thread(target=port.close, daemon=True).start()
 
 
 def _unopened(url: str, baud: int, timeout_s: float) -> serial.SerialBase:

@@ -1,5 +1,7 @@
 """Simulated forearm EMG, for the demo and for tests. No figure from it says anything about a person."""
 
+import functools
+
 import numpy as np
 from scipy import signal, special
 
@@ -97,9 +99,13 @@ def _carriers(random: np.random.Generator, frames: int, rate_hz: float) -> Float
     carriers = np.empty((frames, len(MUSCLES)))
     for muscle in range(len(MUSCLES)):
         high_hz = min(110 + 20 * muscle, 0.45 * rate_hz)
-        band = signal.butter(2, [high_hz / 4, high_hz], "bandpass", fs=rate_hz, output="sos")
-        carriers[:, muscle] = signal.sosfilt(band, random.standard_normal(frames))
+        carriers[:, muscle] = signal.sosfilt(_band(high_hz, rate_hz), random.standard_normal(frames))
     return carriers
+
+
+@functools.lru_cache
+def _band(high_hz: float, rate_hz: float) -> Floats:
+    return np.asarray(signal.butter(2, [high_hz / 4, high_hz], "bandpass", fs=rate_hz, output="sos"))
 
 
 def _tremor(random: np.random.Generator, time: Floats) -> Floats:

@@ -1,6 +1,7 @@
 """Finding the files behind paths: in folders, and inside zip archives."""
 
 import contextlib
+import functools
 import os
 import re
 import shutil
@@ -38,7 +39,7 @@ class DataFile:
     given: bool = False
     """Named by the user, not found in a folder."""
 
-    @property
+    @functools.cached_property
     def path(self) -> PurePosixPath:
         """In full, with an archive standing as a folder."""
         if self.archive is None:

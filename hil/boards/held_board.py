@@ -82,7 +82,7 @@ class HeldBoard:
 
     @contextlib.contextmanager
     def _open(self, url: str) -> Iterator[Channel]:
-        with open_wire(url, self.baud, self.timeout_s) as wire:
+        with open_wire(url, self.baud, self.timeout_s, reusable=self.port is not None) as wire:
             yield Channel(wire, self.timeout_s)
 
 

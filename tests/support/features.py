@@ -124,7 +124,7 @@ def _records(signal, block, chunk, multiple=1):
 def build(plan, folder, chunk=25):
     """A function from (frames, lanes) to the C's raw features, compiled with the sanitizers on."""
     (folder / "features.c").write_text(source(plan, chunk) + _MAIN)
-    flags = ["-O0", *SANITIZERS, *_FLAGS]
+    flags = [*SANITIZERS, "-O0", *_FLAGS]
     subprocess.run([needs.tool("gcc"), *flags, "features.c", "-o", "features"], cwd=folder, check=True)
 
     def run(signal):

@@ -59,7 +59,7 @@ def firmware_sources(model, board, edit=dict, **settings):
 
 class Firmware:
     def __init__(self, model, board=SMALL, edit=dict, **settings):
-        command = [tool("gcc"), "-O1", "-shared", "-fPIC", "model.c", "link_port.c", "-o", "link.so"]
+        command = [tool("gcc"), "-O0", "-shared", "-fPIC", "model.c", "link_port.c", "-o", "link.so"]
         files = firmware_sources(model, board, edit, **settings)
         self._library = ctypes.CDLL(
             str(cached_build(files, command, lambda at: run_tool(command, at)) / "link.so")

@@ -1,5 +1,6 @@
 """Build a model's export with sanitizers and hold it against the reference."""
 
+import os
 import subprocess
 import tempfile
 from collections import defaultdict
@@ -12,7 +13,12 @@ from myoedge.firmware_gen.export import export
 from support import needs
 
 STRICT = ["-Wall", "-Wextra", "-Wconversion", "-pedantic", "-Werror"]
-SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
+SANITIZERS = [
+    "-O1" if os.environ.get("CI") else "-O0",
+    "-fsanitize=address,undefined",
+    "-fno-sanitize-recover=all",
+]
+"""-O0 compiles in half the time and keeps every check at run time. -O1 adds the optimiser's warnings."""
 _PUSH, _STEP, _IMU, _INIT = range(4)
 _DECISION, _FILTER, _FEATURES, _MOTION = -1, 0, 1, 4
 _programs = {}
@@ -32,7 +38,7 @@ def _program(model, flags):
         export(model, folder.name, name="hand")
         sources = [Path(__file__).with_name("driver.c"), "hand.c"]
         run(
-            [needs.tool("gcc"), "-std=c99", "-O1", *STRICT, *SANITIZERS, *flags, "-I.", *sources],
+            [needs.tool("gcc"), "-std=c99", *STRICT, *SANITIZERS, *flags, "-I.", *sources],
             cwd=folder.name,
         )
         _programs[key] = folder

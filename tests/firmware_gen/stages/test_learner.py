@@ -36,7 +36,7 @@ def built(request, tmp_path_factory):
     model, folder = teachable_model(**MODELS[request.param]), tmp_path_factory.mktemp("learner")
     myoedge.export(model, folder, name="hand")
     driver = Path(needs.__file__).with_name("teach_driver.c")
-    run([needs.tool("gcc"), "-std=c99", "-O1", *STRICT, *SANITIZERS, "-I.", driver, "hand.c"], cwd=folder)
+    run([needs.tool("gcc"), "-std=c99", *STRICT, *SANITIZERS, "-I.", driver, "hand.c"], cwd=folder)
     return model, folder / "a.out"
 
 

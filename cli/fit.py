@@ -33,7 +33,7 @@ class FitFlags:
     def check(self) -> None:
         """Before any data are read."""
         if self.fit is not None:
-            from myoedge.hil.replay.costs import emulated_board
+            from myoedge.hil.boards.stand_ins import emulated_board
             from myoedge.hil.search.fit import checked_rank
 
             emulated_board(self.fit, "--fit")

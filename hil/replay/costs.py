@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from myoedge.board.catalogue.board import Board
-from myoedge.board.catalogue.load import all_boards, find_board
 from myoedge.core.errors import InputError, MyoedgeError
 from myoedge.data.recording import Dataset
 from myoedge.data.repetitions import contractions
 from myoedge.data.subsets import cut
 from myoedge.firmware_gen.c.generate import footprint
+from myoedge.hil.boards.stand_ins import stand_in
 from myoedge.hil.boards.targets import split_boards
 from myoedge.hil.replay.run import replay
 from myoedge.model import Model
@@ -19,33 +19,6 @@ from myoedge.study.analysis import BoardCost
 
 _STEPS = 4
 _MOST_CLASSES = 12
-
-
-def emulated_board(board: str | Board, flag: str) -> Board:
-    """The board itself, or for a real one, an emulated board of the same core with its clock and memory."""
-    real = find_board(board)
-    if real.emulator:
-        return real
-    twins = [each for each in all_boards()[0] if each.emulator and real.core and each.core == real.core]
-    if not (twins and real.clock_hz and real.flash_bytes and real.ram_bytes):
-        raise InputError(
-            f"{flag} {real.name}: no emulated board can stand in for it, and every candidate must be run.",
-            "Name an emulated one with a like core; `myoedge boards` lists them.",
-        )
-    twin = max(twins, key=lambda each: each.ram_bytes or 0)
-    if not twin.ticks_per_instruction:  # It simulates whole chips, so it runs the board's own firmware.
-        return replace(real, emulator=twin.emulator)
-    return replace(
-        twin,
-        clock_hz=real.clock_hz,
-        cycles_per_instruction=real.cycles_per_instruction,
-        flash=real.flash,
-        power=real.power,
-        flash_bytes=min(real.flash_bytes, twin.flash_bytes or real.flash_bytes),
-        ram_bytes=min(real.ram_bytes, twin.ram_bytes or real.ram_bytes),
-        receive_bytes=min(real.receive_bytes, twin.receive_bytes),
-        request_steps=min(real.request_steps, twin.request_steps),
-    )
 
 
 def excerpt(model: Model, dataset: Dataset, steps: int = _STEPS) -> Dataset:
@@ -73,8 +46,7 @@ class BoardMeter:
     @classmethod
     def of(cls, board: str | Board) -> "BoardMeter":
         """The meter for a board. A real one is measured on an emulated board of its core."""
-        name, target = find_board(board).name, emulated_board(board, "--board")
-        return cls(name if name == target.name else f"{target.name} as {name}", target)
+        return cls(*stand_in(board))
 
     def __call__(self, model: Model, dataset: Dataset, run: bool) -> BoardCost:
         size = footprint(model, self.target.core == "avr")
@@ -102,11 +74,6 @@ class BoardMeter:
             result.energy_uj,
             tuple(name for name in result.estimated if name in BoardCost.__annotations__),
         )
-
-
-def stand_ins(boards: str | Board | Sequence[str | Board]) -> list[Board]:
-    """For each real board, the emulated one that stands in for it, under a name that says so."""
-    return [replace(meter.target, name=meter.board) for meter in map(BoardMeter.of, split_boards(boards))]
 
 
 def board_meters(boards: str | Board | Sequence[str | Board]) -> tuple[BoardMeter, ...]:

@@ -10,8 +10,8 @@ from myoedge.board.link.steps import encode_steps, first_deciding_step
 from myoedge.core.arrays import Int16s
 from myoedge.core.errors import InputError, MyoedgeError
 from myoedge.hil.boards.held_board import hold
+from myoedge.hil.boards.stand_ins import emulated_board
 from myoedge.hil.emulators.playback import FULL_SCALE, play
-from myoedge.hil.replay.costs import emulated_board
 from myoedge.hil.replay.figures import LIGHTER, too_slow
 from myoedge.hil.results.meter import meter_for
 from myoedge.model import Model

@@ -15,10 +15,10 @@ from myoedge.core.files import PathLike, csv_text, write_file
 from myoedge.core.progress import Progress, silent
 from myoedge.core.tables import data_frame, html_table, text_table
 from myoedge.data.recording import Dataset
+from myoedge.hil.boards.stand_ins import stand_ins
 from myoedge.hil.boards.targets import DEFAULT_BOARD, Target, build_images, find_targets, split_boards
 from myoedge.hil.checks.gate import Limits
 from myoedge.hil.replay.application.feeds import LINK_FEEDS
-from myoedge.hil.replay.costs import stand_ins
 from myoedge.hil.replay.run import blank_result, replay
 from myoedge.hil.results.findings import Check
 from myoedge.hil.results.flat import result_row

@@ -14,7 +14,8 @@ from myoedge.core.progress import Progress, silent
 from myoedge.core.schema import check_range
 from myoedge.data.recording import Dataset
 from myoedge.firmware_gen.c.generate import footprint
-from myoedge.hil.replay.costs import emulated_board, excerpt
+from myoedge.hil.boards.stand_ins import emulated_board
+from myoedge.hil.replay.costs import excerpt
 from myoedge.hil.replay.run import replay
 from myoedge.hil.results.meter import Cost
 from myoedge.hil.search.space import MAX_DELAY_MS, RecipeScorer, Resource, SearchSpace

@@ -53,7 +53,7 @@ class Replaying:
         )
 
     def __call__(self, progress: Progress) -> Deployed:
-        from myoedge.hil.replay.costs import stand_ins
+        from myoedge.hil.boards.stand_ins import stand_ins
         from myoedge.hil.replay.run import replay
         from myoedge.hil.report.files import write_outputs
         from myoedge.hil.results.rows import table_rows

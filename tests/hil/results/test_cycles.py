@@ -13,8 +13,8 @@ from myoedge.board.build.bare_metal import Toolchain
 from myoedge.board.build.image import Image
 from myoedge.board.catalogue.board import Flash, Power
 from myoedge.board.catalogue.load import find_board
+from myoedge.hil.boards.stand_ins import emulated_board
 from myoedge.hil.emulators.process import emulator_command
-from myoedge.hil.replay.costs import emulated_board
 from myoedge.hil.results.energy import estimate_energy
 from support import needs
 from support.link import shared_model, short_dataset

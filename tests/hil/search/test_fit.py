@@ -7,7 +7,7 @@ import pytest
 from myoedge.board.catalogue.load import board_files, find_board
 from myoedge.core.errors import CheckError, InputError
 from myoedge.data.select import select
-from myoedge.hil.replay.costs import emulated_board
+from myoedge.hil.boards.stand_ins import emulated_board
 from myoedge.hil.search.fit import fit_to_board
 from myoedge.hil.search.space import SearchSpace
 from myoedge.modelfile import load_model

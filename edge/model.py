@@ -2,15 +2,16 @@
 
 import functools
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Container, Sequence
+from dataclasses import dataclass, field, fields
+from types import SimpleNamespace
 
 import numpy as np
 
 from myoedge.classifiers.base import Classifier, Inputs, Yardstick
-from myoedge.control.direct import Direct, DirectStream
-from myoedge.control.stage import Control, majority
-from myoedge.control.steady import ActionStream, Patterns, Steadying
+from myoedge.control.direct import Direct
+from myoedge.control.stage import REJECTED, Control, majority
+from myoedge.control.steady import NO_ACTION, ActionStream, Patterns, Steadying
 from myoedge.core.arrays import Floats, Int16s, Int32s, Int64s
 from myoedge.core.decision import Decisions, Legend
 from myoedge.core.errors import InputError, counted
@@ -21,15 +22,17 @@ from myoedge.data.options import DataOptions
 from myoedge.data.recording import Dataset, Motion, Recording
 from myoedge.front import FrontEnd, FrontStream, window_squares
 from myoedge.health.detector import Health
+from myoedge.health.tuning import HealthTuning
 from myoedge.learner.stage import Learner
 from myoedge.pipeline.scaling import Scaler
 from myoedge.pipeline.training_input import TrainingInput
 from myoedge.recipe import Recipe
+from myoedge.store.body import from_body
 from myoedge.store.fingerprint import fingerprint
 from myoedge.trained.report import TrainingReport
 from myoedge.trained.statistics import TrainingStatistics
 
-__all__ = ["Decisions", "Model", "Stream", "TrainingReport"]
+__all__ = ["STAGES", "Decisions", "Model", "Stream", "TrainingReport"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -88,6 +91,11 @@ class Model:
     def delay_ms(self) -> float:
         """Half the window, and half a step for each vote. Compute time comes on top."""
         return (self.geometry.window_ms + self.control.vote * self.geometry.step_ms) / 2
+
+    @property
+    def health_tuning(self) -> HealthTuning:
+        """The health stage's tuned numbers. A model with no such stage has the file format's, which never change."""
+        return self.health.tuning if self.health else from_body(HealthTuning, {})
 
     @property
     def strong_rms(self) -> Floats:
@@ -157,92 +165,155 @@ class Model:
 
     def steer(self, choices: Int16s, scores: Int32s, power: Int64s, angles: Int16s) -> Int16s:
         """The labels that go to the vote: the classifier's choices after rejection, gate and OR rule."""
-        labels = self.control.screen(choices, scores, power)
-        return self.front.motion.fuse(labels, angles).astype(np.int16) if self.front.motion else labels
+        work = _Work(labels=choices, scores=scores, power=power, angles=angles)
+        return Stream(self)._run(work, ("rejection", "label_rules")).labels.astype(np.int16)
 
     def with_actions(self, decisions: Decisions) -> Decisions:
         """A whole stream's decisions with the action, confidence and speed that this model draws from them."""
-        return _acted(self, _action_stream(self), decisions)
+        from_action = list(STAGES)[list(STAGES).index("action") :]
+        return Stream(self)._run(_Work(**vars(decisions)), from_action).decisions()
+
+
+class _Work(SimpleNamespace):
+    """The fields of ``Decisions`` while the stages fill them in, and what else one stage hands to the next."""
+
+    labels: Int16s
+
+    def decisions(self) -> Decisions:
+        return Decisions(**{each.name: getattr(self, each.name) for each in fields(Decisions)})
 
 
 class Stream:
     """A model in use. However the frames are cut into pieces, the decisions are the same."""
 
     def __init__(self, model: Model) -> None:
-        self._model = model
-        self._front = FrontStream(model.front)
         self._ballots = np.zeros(0, np.int16)
         self._health = model.health.start() if model.health else None
-        self._actions = _action_stream(model)
+        self.use(model)
 
-    def use(self, model: Model) -> None:
-        """Go on with other weights and levels for the same front end. Steadying starts afresh."""
-        self._model, self._actions = model, _action_stream(model)
+    def use(self, model: Model, *, has_scores: bool = True) -> None:
+        """Go on with other weights and levels for the same front end. Steadying starts afresh.
+
+        Without ``has_scores`` every window is rejected, as on a device while its weights change.
+        """
+        self._model, self._has_scores = model, has_scores
+        self._direct = model.direct.start() if model.direct else None
+        self._steady = None
+        if model.patterns and model.steadying and not model.direct:
+            self._steady = ActionStream(model.patterns, model.steadying, model.control.rest)
         if self._health and model.health:
             self._health.use(model.health)
 
     def feed(self, counts: Int16s, motion: Motion | None = None) -> Decisions:
         """``motion.at`` counts frames from the start of the stream."""
-        model, effort = self._model, self._model.control.effort
-        counts = _checked(counts, model.channels)
-        readings = self._front.feed(counts, motion)
-        due = len(readings.ends)
-        features = model.scaler.apply(readings.features)
-        scores = np.zeros((0, len(model.classes)), np.int32)
-        if due:
-            scores = model.classifier.scores(Inputs(features, readings.recent, readings.recent_ends))
-        power = np.zeros(due, np.int64)
-        if effort:
-            power = effort.power(window_squares(readings, model.geometry).sum(axis=1))
-        steered = model.steer(scores.argmax(axis=1).astype(np.int16), scores, power, readings.angles)
-        ballots = np.concatenate([self._ballots, steered])
-        labels = majority(ballots, model.control.vote)[len(self._ballots) :]
-        self._ballots = ballots[-model.control.vote :]
-        fault, fault_channel = np.zeros(due, np.uint8), np.zeros(due, np.uint16)
-        if self._health:
-            fault, fault_channel = self._health.feed(counts, readings.ends)
-        labelled = Decisions(
-            ends=readings.ends,
-            labels=labels,
-            scores=scores,
-            speed=np.zeros(due, np.int16),
-            power=power,
-            angles=readings.angles,
-            features=features,
-            filtered=readings.filtered,
-            fault=fault,
-            fault_channel=fault_channel,
+        work = _Work(counts=_checked(counts, self._model.channels), motion=motion)
+        return self._run(work, STAGES).decisions()
+
+    def _run(self, work: _Work, wanted: Container[str]) -> _Work:
+        for name, step in STAGES.items():
+            if step and name in wanted:
+                step(self, self._model, work)
+        return work
+
+    @functools.cached_property
+    def _front(self) -> FrontStream:
+        return FrontStream(self._model.front)
+
+    def _read(self, model: Model, work: _Work) -> None:
+        work.readings = readings = self._front.feed(work.counts, work.motion)
+        work.ends, work.filtered, work.angles = readings.ends, readings.filtered, readings.angles
+
+    def _scale(self, model: Model, work: _Work) -> None:
+        work.features = model.scaler.apply(work.readings.features)
+
+    def _classify(self, model: Model, work: _Work) -> None:
+        inputs = Inputs(work.features, work.readings.recent, work.readings.recent_ends)
+        work.scores = (
+            model.classifier.scores(inputs) if len(work.ends) else np.zeros((0, len(model.classes)), np.int32)
         )
-        return _acted(model, self._actions, labelled)
+
+    def _choose(self, model: Model, work: _Work) -> None:
+        work.labels = work.scores.argmax(axis=1).astype(np.int16)
+
+    def _reject(self, model: Model, work: _Work) -> None:
+        if rejection := model.control.rejection:
+            work.labels = np.where(rejection.rejects(work.scores), REJECTED, work.labels)
+
+    def _measure_power(self, model: Model, work: _Work) -> None:
+        work.power = np.zeros(len(work.ends), np.int64)
+        if effort := model.control.effort:
+            work.power = effort.power(window_squares(work.readings, model.geometry).sum(axis=1))
+
+    def _overrule_label(self, model: Model, work: _Work) -> None:
+        work.labels = _overruled(model, work, work.labels)
+
+    def _reject_without_scores(self, model: Model, work: _Work) -> None:
+        if not self._has_scores:
+            work.labels = np.full_like(work.labels, REJECTED)
+
+    def _vote(self, model: Model, work: _Work) -> None:
+        ballots = np.concatenate([self._ballots, work.labels])
+        work.labels = majority(ballots, model.control.vote)[len(self._ballots) :]
+        self._ballots = ballots[-model.control.vote :]
+
+    def _watch(self, model: Model, work: _Work) -> None:
+        if self._health:
+            work.fault, work.fault_channel = self._health.feed(work.counts, work.ends)
+        else:
+            work.fault, work.fault_channel = (
+                np.zeros(len(work.ends), np.uint8),
+                np.zeros(len(work.ends), np.uint16),
+            )
+
+    def _act(self, model: Model, work: _Work) -> None:
+        """By direct control, by steadying, or else as the label says. A fault leaves no action."""
+        faulty = work.fault != 0
+        work.speed, work.confidence = np.zeros(len(faulty), np.int16), np.zeros(len(faulty), np.uint8)
+        if self._direct:
+            work.action, work.speed = self._direct.feed(work.scores, work.fault)
+        elif self._steady:
+            work.action, confidence = self._steady.feed(work.scores, work.features, work.labels < 0, faulty)
+            work.confidence = confidence.astype(np.uint8)
+        else:
+            work.action = np.where(faulty, NO_ACTION, work.labels).astype(np.int16)
+
+    def _overrule_action(self, model: Model, work: _Work) -> None:
+        if self._steady:
+            action = np.where(work.fault, work.action, _overruled(model, work, work.action))
+            work.confidence = np.where(action == work.action, work.confidence, 100 * (action >= 0)).astype(
+                np.uint8
+            )
+            work.action = action
+
+    def _set_speed(self, model: Model, work: _Work) -> None:
+        if model.control.effort and not self._direct:
+            work.speed = model.control.effort.speed(work.power, work.action if self._steady else work.labels)
 
 
-def _action_stream(model: Model) -> ActionStream | DirectStream | None:
-    if model.direct:
-        return model.direct.start()
-    if model.patterns and model.steadying:
-        return ActionStream(model.patterns, model.steadying, model.control.rest)
-    return None
+STAGES: dict[str, Callable[[Stream, Model, _Work], None] | None] = {
+    "front": Stream._read,
+    "scaling": Stream._scale,
+    "classifier": Stream._classify,
+    "choice": Stream._choose,
+    "rejection": Stream._reject,
+    "power": Stream._measure_power,
+    "label_rules": Stream._overrule_label,
+    "no_scores": Stream._reject_without_scores,
+    "vote": Stream._vote,
+    "health": Stream._watch,
+    "interpreter_fault": None,  # Only a TFLite export has an interpreter that can fail.
+    "action": Stream._act,
+    "action_rules": Stream._overrule_action,
+    "speed": Stream._set_speed,
+    "learner": None,  # ``TeachableStream`` runs it on the finished decisions.
+}
+"""The order of the stages, with each one's reference. The generated C is assembled in this order too."""
 
 
-def _acted(model: Model, stream: ActionStream | DirectStream | None, decisions: Decisions) -> Decisions:
-    """The rest gate and the OR rule overrule the action as they do the label. A fault leaves none."""
-    if isinstance(stream, DirectStream):
-        action, speed = stream.feed(decisions.scores, decisions.fault)
-        return replace(decisions, action=action, speed=speed)
-    faulty, effort = decisions.fault != 0, model.control.effort
-    actions, confidence = decisions.labels, np.zeros(len(decisions), np.int16)
-    if stream:
-        steadied, confidence = stream.feed(decisions.scores, decisions.features, actions < 0, faulty)
-        actions = model.control.gate(steadied, decisions.power)
-        actions = model.front.motion.fuse(actions, decisions.angles) if model.front.motion else actions
-        actions = np.where(faulty, steadied, actions)
-        confidence = np.where(actions == steadied, confidence, 100 * (actions >= 0))
-    return replace(
-        decisions,
-        action=np.where(faulty, -1, actions).astype(np.int16),
-        confidence=confidence.astype(np.uint8),
-        speed=effort.speed(decisions.power, actions) if effort else decisions.speed,
-    )
+def _overruled(model: Model, work: _Work, classes: Int16s) -> Int16s:
+    """Labels or actions after the rest gate, and then the OR rule."""
+    gated = model.control.gate(classes, work.power)
+    return model.front.motion.fuse(gated, work.angles) if model.front.motion else gated
 
 
 def _checked(counts: Int16s, channels: int) -> Int16s:

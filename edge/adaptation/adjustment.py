@@ -49,9 +49,9 @@ def adjust(
         control = replace(control, rejection=plan_rejection(options.reject, scale, least))
     if rest_gate is not None or proportional is not None:
         control = replace(control, effort=plan_effort(options, control.rest, _powers(model)))
-    if steadiness is not None:
-        steadying = plan_steadying(options.steadiness, model.geometry.step_ms)
-    if steadying and not model.patterns:
+    if steadiness is not None and model.patterns:
+        steadying = plan_steadying(steadiness, model.geometry.step_ms, model.patterns.tuning)
+    elif steadiness:
         raise InputError(
             "this model has learnt no steadying, so --steadiness has nothing to set.",
             "A model from an earlier release gains it when it is trained again. Feature tables have none.",

@@ -6,18 +6,11 @@ import numpy as np
 
 from myoedge.adaptation.teachable import learner_of, with_parameters
 from myoedge.classifiers.linear import Linear
-from myoedge.core.arrays import Int16s, Int32s, Int64s
+from myoedge.core.arrays import Int16s
 from myoedge.core.decision import Decisions
 from myoedge.data.recording import Motion
 from myoedge.learner.lesson import Lesson
 from myoedge.model import Model
-
-
-class _Solving(Model):
-    """A model while its weights change. It rejects every window."""
-
-    def steer(self, choices: Int16s, scores: Int32s, power: Int64s, angles: Int16s) -> Int16s:
-        return np.full_like(choices, -1)
 
 
 class TeachableStream:
@@ -57,7 +50,7 @@ class TeachableStream:
     def _decide(self, counts: Int16s, motion: Motion | None) -> Decisions:
         if self.lesson.unsolved and not self._solving:
             self._solving = True
-            self._stream.use(_without_scores(self.model))
+            self._stream.use(_without_scores(self.model), has_scores=False)
         decisions = self._stream.feed(counts, motion)
         for heard in zip(decisions.features, decisions.power.tolist(), decisions.fault.tolist(), strict=True):
             self.lesson.hear(*heard)
@@ -73,5 +66,4 @@ class TeachableStream:
 def _without_scores(model: Model) -> Model:
     classes, features = len(model.classes), len(model.front.feature_names)
     silent = Linear(np.zeros((classes, features), np.int16), np.zeros(classes, np.int32), 1.0)
-    solving = _Solving(**{each.name: getattr(model, each.name) for each in fields(Model)})
-    return replace(solving, classifier=silent)
+    return replace(model, classifier=silent)

@@ -8,7 +8,7 @@ from myoedge.control.powers import Powers, class_powers
 from myoedge.control.rest import find_rest
 from myoedge.control.stage import (
     HALVING_STEPS,
-    ODDS_ONE,
+    LIKELIHOOD_ONE,
     POWER_ONE,
     REJECTED,
     Control,
@@ -55,7 +55,7 @@ def plan_effort(options: ControlOptions, rest: int, powers: Powers) -> Effort | 
 def plan_rejection(probability: float, logit_scale: float | None, least_score: int = 0) -> Rejection | None:
     if not probability:
         return None
-    limit = round(ODDS_ONE / max(probability, 1e-3))
+    limit = round(LIKELIHOOD_ONE / max(probability, 1e-3))
     if logit_scale is None:
         return Rejection(limit, floor=least_score)
     # A shifted gap is worth between a quarter and a half of a step, unless scores are coarser than that.

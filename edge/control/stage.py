@@ -10,15 +10,16 @@ from myoedge.core.formats import FULL_SPEED
 from myoedge.core.formats import POWER_ONE as POWER_ONE
 
 REJECTED = -1
-ODDS_ONE = 1 << 15
+LIKELIHOOD_ONE = 1 << 15
+"""The best class's likelihood, which the others' are measured against."""
 HALVING_STEPS = 32
-HALVINGS = np.rint(ODDS_ONE * 0.5 ** (np.arange(HALVING_STEPS) / HALVING_STEPS)).astype(np.int64)
+HALVINGS = np.rint(LIKELIHOOD_ONE * 0.5 ** (np.arange(HALVING_STEPS) / HALVING_STEPS)).astype(np.int64)
 _UINT32 = 2**32 - 1
 
 
 @dataclass(frozen=True)
 class Rejection:
-    """Rejects when all classes together are more than ``limit / ODDS_ONE`` times as likely as the best."""
+    """Rejects when all classes together are more than ``limit / LIKELIHOOD_ONE`` times as likely as the best."""
 
     limit: int
     shift: int = 0
@@ -34,7 +35,7 @@ class Rejection:
         wide = scores.astype(np.int64) - self.floor
         best = wide.max(axis=1, keepdims=True)
         if not self.factor:
-            return np.asarray(np.maximum(wide, 0).sum(axis=1) * ODDS_ONE > best[:, 0] * self.limit)
+            return np.asarray(np.maximum(wide, 0).sum(axis=1) * LIKELIHOOD_ONE > best[:, 0] * self.limit)
         steps = (np.minimum((best - wide) >> self.shift, 2047) * self.factor) >> 12
         odds = HALVINGS[steps % HALVING_STEPS] >> np.minimum(steps // HALVING_STEPS, 16)
         return np.asarray(odds.sum(axis=1) > self.limit)
@@ -72,12 +73,6 @@ class Control:
     """The class that the rest gate gives."""
     rejection: Rejection | None = None
     effort: Effort | None = None
-
-    def screen(self, labels: Int16s, scores: Int32s, power: Int64s) -> Int16s:
-        """Reject the unsure, then let the rest gate overrule."""
-        if self.rejection:
-            labels = np.where(self.rejection.rejects(scores), REJECTED, labels)
-        return self.gate(labels, power)
 
     def gate(self, labels: Int16s, power: Int64s) -> Int16s:
         """Rest, or no label where there is no rest class, whenever the power is below the gate."""

@@ -17,8 +17,16 @@ from myoedge.core.formats import NO_ANGLE, POWER_ONE
 Row = Mapping[str, Any]
 """One decision: a whole number, or a list of them, for each field."""
 
-FAULTS = ("", "at the end of the ADC's range", "stuck", "mains hum", "loud noise")
-"""What each value of ``fault`` means. The link sends the numbers, so a new cause goes at the end."""
+FAULT_CAUSES = {
+    "NONE": "",
+    "RAIL": "at the end of the ADC's range",
+    "STUCK": "stuck",
+    "HUM": "mains hum",
+    "NOISE": "loud noise",
+}
+"""Each value of ``fault``, by its name in C. The link sends the numbers, so a new cause goes at the end."""
+FAULTS = tuple(FAULT_CAUSES.values())
+"""What each value means."""
 INTERPRETER_FAULT = 255
 """The ``fault`` of a TFLite export whose interpreter gave no scores. It is of no channel."""
 

@@ -106,6 +106,17 @@ def check_range(key: str, value: float | None, low: float, high: float) -> None:
         raise InputError(f"{key} is {value}, but must be between {low:g} and {high:g}.", setting=key)
 
 
+def between(default: T, low: float, high: float) -> T:
+    """A dataclass's field, with the limits that ``check_ranges`` holds it to."""
+    return dataclasses.field(default=default, metadata={"range": (low, high)})
+
+
+def check_ranges(value: Any) -> None:
+    """Refuse a dataclass that has a field outside the limits that ``between`` gave it."""
+    for field in dataclasses.fields(value):
+        check_range(field.name, getattr(value, field.name), *field.metadata["range"])
+
+
 @functools.cache
 def _hints(cls: type) -> dict[str, Any]:
     return typing.get_type_hints(cls)

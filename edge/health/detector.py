@@ -6,16 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from myoedge.core.arrays import Bools, Int16s, Int32s, Int64s, Numbers
+from myoedge.core.decision import FAULT_CAUSES
 from myoedge.health.probes import Measures, Schedule, measure
+from myoedge.health.tuning import HealthTuning
 
-RAIL, STUCK, HUM, NOISE = range(1, 5)
-"""The causes, as ``FAULTS`` numbers them."""
-RAIL_COUNTS = 20
-"""A channel is at an end of the ADC's range while it stays this near to it."""
-PLAINLY = 2
-"""Noise with more suspicion than this is a fault from one period."""
-FAR = 3
-"""With more suspicion than this, a signal that no other channel shares is noise even if it is not white."""
+RAIL, STUCK, HUM, NOISE = (list(FAULT_CAUSES).index(name) for name in ("RAIL", "STUCK", "HUM", "NOISE"))
+SHARE_ONE, MOST_SHARE = 16, 255
+"""A channel's share is its activity over that of all other channels together, in 16ths."""
 NEVER = 1 << 24
 """A limit that no count and no activity comes near."""
 LIMITS = ("stuck", "low", "high", "full", "hum", "suspect", "share", "loud")
@@ -23,8 +20,8 @@ LIMITS = ("stuck", "low", "high", "full", "hum", "suspect", "share", "loud")
 
 A channel is stuck when it moves by ``stuck`` counts or fewer, or stays by ``low`` or ``high``, the ADC's ends.
 From ``full`` up an envelope may be clipping, which is no fault for a while. Activity above ``hum`` is a fault if
-it repeats with the mains, and above ``loud`` always. Above ``suspect`` it is a fault if it is white, and is over
-``share`` 16ths of all other channels' activity: a harder effort would have raised theirs too.
+it repeats with the mains, and above ``loud`` always. Above ``suspect`` it is a fault if it is white, and its share
+is over ``share``, because a harder contraction would have raised the other channels too.
 """
 
 
@@ -39,15 +36,16 @@ class Health:
     """(channels, ``LIMITS``)."""
     hold: int
     """Periods from a fault's last sign to its end, so that no window that saw it leads to an action."""
-    patience: int
-    """Periods for which an envelope may stay clipped."""
-    pinned: int = 0
-    near: int = 0
-    """A channel is at the ends when ``pinned`` of its probes are within ``near`` counts of them. 0: never."""
+    clipped_periods: int
+    """How long an envelope may stay clipped."""
+    tuning: HealthTuning
+    pinned_probes: int = 0
+    pinned_counts: int = 0
+    """A channel is at the ADC's ends when so many of its probes are within so many counts of them. 0: never."""
     drifts: bool = False
     """A channel is also stuck when it stays within ``stuck`` of a steady drift."""
-    alone: int = 0
-    """In 16ths of all other channels' activity: more than a muscle gives to one channel. 0: it is not known."""
+    isolated_share: int = 0
+    """A larger share than any muscle gives to one channel. 0: it is not known."""
 
     def start(self) -> "HealthStream":
         """A stream in its reset state."""
@@ -63,15 +61,15 @@ class Health:
         return self.limits[:, LIMITS.index(name)].astype(np.int64)
 
     @functools.cached_property
-    def _rungs(self) -> Int64s:
-        rungs = [self.limit("suspect")]
-        while rungs[-1].min() < NEVER:
-            rungs.append(rungs[-1] + (rungs[-1] >> 1) + 1)
-        return np.stack(rungs, axis=1)
+    def _suspicion_steps(self) -> Int64s:
+        steps = [self.limit("suspect")]
+        while steps[-1].min() < NEVER:
+            steps.append(steps[-1] + (steps[-1] >> self.tuning.suspicion_shift) + 1)
+        return np.stack(steps, axis=1)
 
     def suspicion(self, activity: Int64s) -> Int64s:
-        """How far activity is above ``suspect``, in steps of a half."""
-        return np.asarray((activity[..., None] > self._rungs).sum(axis=-1))
+        """How far activity is above ``suspect``, in steps that each multiply it by the same factor."""
+        return np.asarray((activity[..., None] > self._suspicion_steps).sum(axis=-1))
 
 
 class HealthStream:
@@ -82,8 +80,8 @@ class HealthStream:
         self._frames = np.zeros((0, len(health.channels)), np.int16)
         self._first = 0
         """The number of the first of those frames, which starts the last whole period."""
-        self._hummed = self._roared = np.zeros(len(health.channels), bool)
-        self._suspect, self._hissed = -1, False
+        self._was_humming = self._was_loud = np.zeros(len(health.channels), bool)
+        self._suspect, self._was_noisy = -1, False
         self._fault = 0, 0
         self._hold = self._clipped = 0
 
@@ -97,7 +95,7 @@ class HealthStream:
         frames = np.concatenate([self._frames, counts[:, self._health.channels]])
         findings = [self._fault]
         if len(frames) >= 2 * schedule.period:
-            findings += self._judge(measure(schedule, frames))
+            findings += self._judge(measure(schedule, self._health.tuning, frames))
         at_ends = np.array(findings)[np.maximum((ends - self._first) // schedule.period - 1, 0)]
         done = (len(findings) - 1) * schedule.period
         self._frames, self._first = frames[done:].copy(), self._first + done
@@ -109,22 +107,24 @@ class HealthStream:
         causes, clipping = self._causes(seen)
         suspicion = health.suspicion(seen.activity)
         suspects = np.where(suspicion.any(axis=1), suspicion.argmax(axis=1), -1)
-        white = seen.white & (suspicion > 0) & (16 * seen.activity > health.limit("share") * seen.others)
-        alone = (health.alone > 0) & (suspicion > FAR) & (16 * seen.activity > health.alone * seen.others)
+        activity, tuning = SHARE_ONE * seen.activity, health.tuning
+        white = seen.white & (suspicion > 0) & (activity > health.limit("share") * seen.others)
+        isolated = (suspicion > tuning.isolated_suspicion) & (activity > health.isolated_share * seen.others)
+        noisy = white | isolated if health.isolated_share else white
         rows = np.column_stack([causes.any(axis=1), clipping.any(axis=1), suspects])
-        for period, (troubled, clipped, suspect) in enumerate(rows.tolist()):
-            self._clipped = min(self._clipped + 1, health.patience) if clipped else 0
+        for period, (has_cause, clipped, suspect) in enumerate(rows.tolist()):
+            self._clipped = min(self._clipped + 1, health.clipped_periods) if clipped else 0
             lane, cause = self._suspect, 0
-            hisses = lane >= 0 and (white[period, lane] or alone[period, lane])
-            if hisses:
+            is_noisy = lane >= 0 and noisy[period, lane]
+            if is_noisy:
                 suspect = lane
-                plain = white[period, lane] and suspicion[period, lane] > PLAINLY
-                cause = NOISE if self._hissed or plain else 0
-            self._hissed = hisses
-            if troubled:
+                is_certain = white[period, lane] and suspicion[period, lane] > tuning.white_suspicion
+                cause = NOISE if self._was_noisy or is_certain else 0
+            self._was_noisy = is_noisy
+            if has_cause:
                 lane = int(np.flatnonzero(causes[period])[0])
                 cause = int(causes[period, lane])
-            elif not cause and self._clipped == health.patience:
+            elif not cause and self._clipped == health.clipped_periods:
                 cause, lane = RAIL, int(clipping[period].argmax())
             self._suspect = suspect
             self._hold = health.hold if cause else max(self._hold - 1, 0)
@@ -134,25 +134,23 @@ class HealthStream:
 
     def _causes(self, seen: Measures) -> tuple[Int64s, Bools]:
         """What each channel shows by itself, and which ones are envelopes at their top."""
-        health, limit = self._health, self._health.limit
-        low, high = (
-            (seen.lowest >= end - RAIL_COUNTS) & (seen.highest <= end + RAIL_COUNTS)
-            for end in (limit("low"), limit("high"))
-        )
-        still = low | high | (seen.highest - seen.lowest <= limit("stuck"))
+        health, tuning, limit = self._health, self._health.tuning, self._health.limit
+        low, high, stuck = limit("low"), limit("high"), limit("stuck")
+        at_rail = seen.stays_near(low, tuning.rail_counts) | seen.stays_near(high, tuning.rail_counts)
+        still = at_rail | (seen.highest - seen.lowest <= stuck)
         clipping = still & (seen.lowest >= limit("full"))
-        pinned = (health.pinned > 0) & (
-            seen.pinned(limit("low"), limit("high"), health.near) >= health.pinned
+        pinned = (health.pinned_probes > 0) & (
+            seen.pinned(low, high, health.pinned_counts) >= health.pinned_probes
         )
-        drifts = health.drifts & (seen.wobble <= limit("stuck")) & (seen.activity <= 2 * limit("stuck"))
-        hums = (seen.activity > limit("hum")) & (2 * seen.residual < seen.activity)
-        roars = seen.activity > limit("loud")
-        # Pure hum is plain from one period. The rest needs two running, which a spike cannot give.
-        hum = hums & ((4 * seen.residual < seen.activity) | np.vstack([self._hummed, hums[:-1]]))
-        noise = roars & np.vstack([self._roared, roars[:-1]])
-        self._hummed, self._roared = hums[-1], roars[-1]
+        drifts = health.drifts & (seen.wobble <= stuck) & (seen.activity <= tuning.drift_activity * stuck)
+        hums = (seen.activity > limit("hum")) & seen.repeats(tuning.hum_shift)
+        loud = seen.activity > limit("loud")
+        # Pure hum is a fault after one period. Other hum, and loudness, need two in a row, which a spike cannot give.
+        hum = hums & (seen.repeats(tuning.pure_hum_shift) | np.vstack([self._was_humming, hums[:-1]]))
+        noise = loud & np.vstack([self._was_loud, loud[:-1]])
+        self._was_humming, self._was_loud = hums[-1], loud[-1]
         causes = np.select(
-            [clipping, low | high, still, hum, noise, pinned, drifts],
+            [clipping, at_rail, still, hum, noise, pinned, drifts],
             [0, RAIL, STUCK, HUM, NOISE, RAIL, STUCK],
         )
         return causes, clipping

@@ -10,13 +10,9 @@ import numpy as np
 
 from myoedge.core.arrays import Bools, Int16s, Int64s
 from myoedge.health.measures import MAINS_HZ
+from myoedge.health.tuning import HealthTuning
 
-_PERIOD_S = 0.052
-_PROBES_HZ = (193, 350)
 _LEAST_PROBES = 4
-_GOOD_PHASE = 0.02
-"""In cycles of the mains: a lag this near to whole cycles is as good as any."""
-_CLOSE_LOOK = 40
 
 
 @dataclass(frozen=True)
@@ -38,21 +34,23 @@ class Schedule:
         return self.pair * self.probes // 2
 
 
-def plan_schedule(rate_hz: float) -> Schedule:
+def plan_schedule(rate_hz: float, tuning: HealthTuning) -> Schedule:
     """Of the spacings that make both mains frequencies repeat best, the one with the fewest probes."""
-    if rate_hz < _PROBES_HZ[0]:
-        return Schedule(2, max(_LEAST_PROBES, 2 * int(_PERIOD_S * rate_hz / 2)), (), 0)
+    least_hz, most_hz = tuning.least_probes_hz, tuning.most_probes_hz
+    if rate_hz < least_hz:
+        return Schedule(2, max(_LEAST_PROBES, 2 * int(tuning.period_s * rate_hz / 2)), (), 0)
     found = []
-    for pair in range(math.ceil(2 * rate_hz / _PROBES_HZ[1]), int(2 * rate_hz / _PROBES_HZ[0]) + 1):
-        probes = int(2 * _PERIOD_S * rate_hz / pair)
+    for pair in range(math.ceil(2 * rate_hz / most_hz), int(2 * rate_hz / least_hz) + 1):
+        probes = int(2 * tuning.period_s * rate_hz / pair)
         probes -= probes * pair % 2
-        # Unevenly spaced probes repeat only in pairs. Long lags come first: a tremor keeps its phase less long.
+        # Unevenly spaced probes repeat only in pairs.
+        # Long lags are preferred, because hum keeps its phase and a tremor does not.
         lags = np.arange(probes, 1, -1 - pair % 2)
         cycles = np.outer(MAINS_HZ, lags) * pair / 2 / rate_hz
         errors = np.abs(cycles - np.maximum(np.rint(cycles), 1)).round(6)
         best = tuple(lags[errors.argmin(axis=1)].tolist())
-        schedule = Schedule(pair, probes, best, min(_CLOSE_LOOK, pair * probes // 2))
-        found.append((max(_GOOD_PHASE, errors.min(axis=1).max()), -pair, schedule))
+        schedule = Schedule(pair, probes, best, min(tuning.close_look, pair * probes // 2))
+        found.append((max(tuning.good_phase, errors.min(axis=1).max()), -pair, schedule))
     return min(found, key=lambda each: each[:2])[2]
 
 
@@ -72,15 +70,20 @@ class Measures:
     wobble: Int64s
     """The spread of the steps from probe to probe in the history, to which a steady drift adds nothing."""
     white: Bools
-    """The close look finds the second difference over 5/4 of the central one. White noise has 7/4, EMG 2/3.
-
-    With no close look, everything counts as white.
-    """
+    """Whether the close look finds white noise rather than EMG. With no close look, everything counts as white."""
 
     @property
     def others(self) -> Int64s:
         """The summed activity of every other channel, up to 2^23."""
         return np.asarray(np.minimum(self.activity.sum(axis=1, keepdims=True) - self.activity, 1 << 23))
+
+    def repeats(self, shift: int) -> Bools:
+        """Whether all but ``1 / 2 ** shift`` of the activity repeats with the mains."""
+        return np.asarray(self.residual << shift < self.activity)
+
+    def stays_near(self, level: Int64s | int, counts: int) -> Bools:
+        """Whether the whole history is within so many counts of this level."""
+        return np.asarray((self.lowest >= level - counts) & (self.highest <= level + counts))
 
     def pinned(self, low: Int64s, high: Int64s, near: int) -> Int64s:
         """How many probes of the history are this near to a channel's ends, if one of the last two is."""
@@ -88,7 +91,7 @@ class Measures:
         return np.asarray(at_ends.sum(axis=1) * at_ends[:, -2:].any(axis=1))
 
 
-def measure(schedule: Schedule, counts: Int16s) -> Measures:
+def measure(schedule: Schedule, tuning: HealthTuning, counts: Int16s) -> Measures:
     """Every whole period of (frames, channels) but the first, which only gives the next one its past."""
     size, probes = schedule.period, schedule.probes
     periods = counts[: len(counts) // size * size].reshape(len(counts) // size, size, counts.shape[1])
@@ -109,5 +112,5 @@ def measure(schedule: Schedule, counts: Int16s) -> Measures:
         history.min(axis=1),
         history.max(axis=1),
         np.ptp(steps, axis=1),
-        4 * bends.sum(axis=1) >= 5 * spans.sum(axis=1),
+        tuning.bend_weight * bends.sum(axis=1) >= tuning.span_weight * spans.sum(axis=1),
     )

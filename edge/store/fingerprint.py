@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from myoedge.store.records import FINGERPRINTED, FINGERPRINTED_WHERE_PRESENT, entries
+from myoedge.store.records import AS_RELEASED, FINGERPRINTED, FINGERPRINTED_WHERE_PRESENT, entries
 
 
 def fingerprint(model: object) -> int:
@@ -27,6 +27,8 @@ def _words(value: object) -> Iterator[bytes]:
     if dataclasses.is_dataclass(value):
         for entry in entries(type(value)):
             item = getattr(value, entry.attribute)
+            if entry.default is AS_RELEASED and not any(_words(item)):
+                continue
             if isinstance(item, np.ndarray) or item != entry.default:
                 yield from (entry.name.encode(), *_words(item))
     elif isinstance(value, np.ndarray):

@@ -3,12 +3,17 @@
 This table is the format, and the dataclasses are free to differ from it. Nothing that a release has stored is
 ever renamed, reordered or given another default here, without a migration. The recipe is stored under its
 own keys, as in a recipe file.
+
+So a tuned number has two defaults. The one here is what files without it were trained with, and never changes. The
+one in its dataclass is what training uses today.
 """
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 REQUIRED = object()
+AS_RELEASED: Mapping[str, object] = {}
+"""The default of a value that is itself a record: that record with every value at its default."""
 
 
 @dataclass(frozen=True)
@@ -129,7 +134,15 @@ RECORDS = {
     "Rejection": _record("limit", shift=0, factor=0, floor=0),
     "Effort": _record("shift", "factor", "gate", "slopes"),
     "Patterns": _record(
-        "shift", "factor", "profiles", "strictness", "handicaps", "level_weights", "level_shift", "floor"
+        "shift", "factor", "profiles", "strictness", "handicaps", "level_weights", "level_shift", "floor",
+        tuning=AS_RELEASED,
+    ),
+    "SteadyTuning": _record(
+        limit=8191, gesture_lead=336, rest_lead=104, trailing_shift=2, fall_favours_rest=44, fall_penalty=152,
+        fall_limit=2048, quiet_favours_none=320, start_distance=256, near_distance=336, distance_penalty=56,
+        far_distance=1408, distance_limit=2048, start_confidence=12800, least_rest_confidence=6400,
+        least_support=2560, start_odds=5.0, release_odds=4.0, switch_odds=76.0, drift_odds=3.3, rival_odds=45.0,
+        penalty_rise_ms=3000.0, penalty_fall_ms=1500.0, slow_ms=775.0, quick_ms=175.0,
     ),
     "Steadying": _record(
         "start", "release", "guard", "guard_rise", "guard_fall", "toll", "doubt", "slow_rate", "quick_rate"
@@ -138,7 +151,16 @@ RECORDS = {
         "rest", "switch", "margins", "shifts", "slopes", "settle", "confirm", pulse=0, hold=0, hold_class=-1
     ),
     # Signal health
-    "Health": _record("schedule", "channels", "limits", "hold", "patience", pinned=0, near=0, drifts=False, alone=0),
+    "Health": _record(
+        "schedule", "channels", "limits", "hold", "patience", pinned=0, near=0, drifts=False, alone=0,
+        tuning=AS_RELEASED,
+    ),
+    "HealthTuning": _record(
+        rail_counts=20, drift_activity=2, hum_shift=1, pure_hum_shift=2, bend_weight=4, span_weight=5,
+        suspicion_shift=1, white_suspicion=2, isolated_suspicion=3, period_s=0.052, least_probes_hz=193,
+        most_probes_hz=350, good_phase=0.02, close_look=40, stuck_counts=18, quietest_percentile=1.0,
+        clipped_s=10.0, extra_hold=2, hardest_effort=4.0, pinned_parts=200,
+    ),
     "Schedule": _record("pair", "probes", "lags", "close_look"),
     # Teaching
     "Learner": _record(
@@ -153,6 +175,15 @@ RECORDS = {
 
 ATTRIBUTES = {
     ("Model", "training_statistics"): "baseline",
+    ("Steadying", "guard"): "switch_penalty",
+    ("Steadying", "guard_rise"): "penalty_rise",
+    ("Steadying", "guard_fall"): "penalty_fall",
+    ("Steadying", "toll"): "cusum_drift",
+    ("Steadying", "doubt"): "rival_limit",
+    ("Health", "patience"): "clipped_periods",
+    ("Health", "pinned"): "pinned_probes",
+    ("Health", "near"): "pinned_counts",
+    ("Health", "alone"): "isolated_share",
 }
 """The dataclass's field, where it is not named as the stored value is."""
 

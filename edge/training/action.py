@@ -45,7 +45,7 @@ def with_action(model: Model, windows: Windows, streams: Windows | None) -> Mode
         np.isin(rows, between),
         model.control.rest,
     )
-    steadying = plan_steadying(model.recipe.control.steadiness, model.geometry.step_ms)
+    steadying = plan_steadying(model.recipe.control.steadiness, model.geometry.step_ms, patterns.tuning)
     return replace(model, patterns=patterns, steadying=steadying)
 
 

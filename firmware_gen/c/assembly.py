@@ -3,16 +3,14 @@
 import math
 from dataclasses import dataclass, replace
 
+from myoedge.core.decision import FIELDS
+from myoedge.firmware_gen.c.stages import StageWriters
 from myoedge.firmware_gen.emit.part import Context, Field, Part
-from myoedge.firmware_gen.stages import control, direct, filter, health, steady
+from myoedge.firmware_gen.stages import filter
 from myoedge.firmware_gen.stages.classifiers.table import part_of
-from myoedge.firmware_gen.stages.features.part import part as features_part
 from myoedge.firmware_gen.stages.features.part import reads_words
 from myoedge.firmware_gen.stages.learner import part as teaching
-from myoedge.firmware_gen.stages.motion import or_rule
-from myoedge.firmware_gen.stages.motion import part as motion_part
-from myoedge.firmware_gen.stages.scaling import scaling_part
-from myoedge.model import Model
+from myoedge.model import STAGES, Model
 
 _CHUNK = 25
 """Frames that go through the filter together: more would save few instructions and cost stack."""
@@ -30,8 +28,8 @@ class Assembly:
     context: Context
     held: int
     filter: Part
-    stages: tuple[tuple[str, Part], ...]
-    """Each part after the filter, with the stage that an observer is told it belongs to."""
+    stages: tuple[Part, ...]
+    """The parts after the filter."""
 
     @property
     def avr_chunk(self) -> int:
@@ -40,7 +38,13 @@ class Assembly:
 
     @property
     def parts(self) -> list[Part]:
-        return [self.filter, *(part for _, part in self.stages)]
+        return [self.filter, *self.stages]
+
+    @property
+    def unset_fields(self) -> list[str]:
+        """The decision's single values that no part always writes. They start at 0."""
+        written = {name for part in self.stages for name in part.sets}
+        return [name for name, field in FIELDS.items() if not field.each and name not in written]
 
     def fields(self, channels: int) -> list[Field]:
         """The state's members, widest first so that no padding falls between them."""
@@ -90,37 +94,11 @@ def assemble(model: Model, name: str, classifier_part: Part | None = None) -> As
         model = replace(model, health=learner.health, patterns=learner.patterns)
         classifier_part = teaching.classifier_part(model, learner, context)
     classifier = classifier_part or part_of(model.classifier, context)
-    stages = [
-        *([("FEATURES", features_part(front.features, context))] if front.features else []),
-        *(("CONTROL", part) for part in control.screening_parts(model.control, context)),
-        *([("MOTION", motion_part(front.motion, context))] if front.motion else []),
-        ("FEATURES", scaling_part(model.scaler, context)),
-        ("CLASSIFIER", replace(classifier, after_label="") if classifier_part else classifier),
-        *(("CONTROL", part) for part in control.vote_parts(model.control, context)),
-        *([("CONTROL", health.part(model.health, context))] if model.health else []),
-        # An interpreter's own fault overrules the sensors'.
-        *([("CONTROL", Part(after_label=classifier_part.after_label))] if classifier_part else []),
-        *(("CONTROL", part) for part in _action_parts(model, context)),
-        *([("CONTROL", teaching.learner_part(model, learner, context))] if learner else []),
-    ]
+    writers = StageWriters(model, context, classifier)
+    stages = tuple(each for stage in STAGES for each in getattr(writers, stage)())
     return Assembly(
-        context, filter.even_share(front.geometry.block, _HELD), filter.part(front, context), tuple(stages)
+        context, filter.even_share(front.geometry.block, _HELD), filter.part(front, context), stages
     )
-
-
-def _action_parts(model: Model, context: Context) -> list[Part]:
-    """Steadying, what overrules it, and the speed. That is the label's where there is no steadying."""
-    if model.direct:
-        return [direct.part(model.direct, context)]
-    if not (model.patterns and model.steadying):
-        return control.speed_parts(model.control, context, "label")
-    rules = [control.rest_gate(model.control, context, "action")]
-    rules += [or_rule(model.front.motion, context, "action")] if model.front.motion else []
-    return [
-        steady.part(model.patterns, model.steadying, model.control.rest, context),
-        steady.overruling_part("\n".join(rules).strip()),
-        *control.speed_parts(model.control, context, "action"),
-    ]
 
 
 def footprint(model: Model, avr: bool = False) -> Footprint:
@@ -132,7 +110,7 @@ def footprint(model: Model, avr: bool = False) -> Footprint:
     context, parts = assembly.context, assembly.parts
     rows = max(part.rows for part in parts)
     feeding = 2 * rows * context.chunk + assembly.filter.stack_bytes
-    deciding = 2 * context.features + max(part.stack_bytes for _, part in assembly.stages)
+    deciding = 2 * context.features + max(part.stack_bytes for part in assembly.stages)
     state = sum(field.bytes for field in assembly.fields(model.channels))
     stack = _GLUE_STACK + max(feeding, deciding)
     code = sum(map(_avr_code_bytes, parts)) if avr else sum(part.code_bytes for part in parts)

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Iterable
-from importlib import resources
 
+from myoedge.core.decision import FAULT_CAUSES
 from myoedge.firmware_gen.c import selftest
 from myoedge.firmware_gen.c.assembly import assemble, footprint
 from myoedge.firmware_gen.c.decision import decision_members
 from myoedge.firmware_gen.emit import text
+from myoedge.firmware_gen.emit.kernels import kernel_source
 from myoedge.firmware_gen.emit.part import Part
 from myoedge.firmware_gen.emit.templates import templates_of
 from myoedge.model import Model
@@ -35,6 +36,7 @@ def generate_c(model: Model, name: str, classifier_part: Part | None = None) -> 
         "added_members": added,
         "kernels": kernels,
         "class_macros": _class_macros(model.classes),
+        "fault_causes": FAULT_CAUSES,
         "self_test": selftest.plan_self_test(model),
         "imu_noise": (selftest.IMU_EVERY, selftest.IMU_SHIFT),
         "scale": model.front.scale.describe().replace("*/", "* /").replace("/*", "/ *"),
@@ -51,7 +53,7 @@ def kernel_files(names: Iterable[str]) -> dict[str, str]:
     while waiting:
         name = waiting.pop()
         if name not in files:
-            files[name] = (resources.files("myoedge.firmware_gen") / "kernels" / name).read_text("utf-8")
+            files[name] = kernel_source(name)
             waiting += re.findall(r'^#include "(.+?)"', files[name], re.MULTILINE)
     return dict(sorted(files.items()))
 

@@ -38,12 +38,13 @@ class Field:
     shape: tuple[int, ...] = ()
     comment: str = ""
     struct_bytes: int = 0
-    """The size of a ``ctype`` that is one of the part's own ``types``."""
+    """The size of a ``ctype`` that is one of the part's own ``types``, or a kernel's."""
+    struct_alignment: int = 4
 
     @property
     def item_bytes(self) -> int:
         if self.struct_bytes:
-            return 4
+            return self.struct_alignment
         return int("".join(filter(str.isdigit, self.ctype))) // 8
 
     @property
@@ -81,11 +82,18 @@ class Part:
     on_imu: str = ""
     """Sees ``const int16_t *imu``, one sample of every sensor."""
     on_decision: str = ""
-    """After ``on_block`` when a decision is due. Sees ``int16_t features[FEATURES]`` and ``out``."""
-    on_label: str = ""
-    """Once ``out->label`` holds the classifier's choice, which it may change."""
-    after_label: str = ""
-    """Once the label is final, and ``out->action`` equals it. It may set any other field."""
+    """After ``on_block`` when a decision is due. Sees ``int16_t features[FEATURES]`` and ``out``.
+
+    From the choice on, it also sees ``best``: the first class with the highest score.
+    """
+    sets: tuple[str, ...] = ()
+    """The fields of ``out`` that it always writes. Those that no part does start at 0."""
+    no_scores: str = ""
+    """Of a classifier: a condition under which it gave no scores, so that the label is rejected."""
+    no_scores_fault: str = ""
+    """The ``fault`` that this is, if it is one."""
+    observed_as: str = "CONTROL"
+    """The ``MYOEDGE_STAGE_`` that an observer is told its work belongs to."""
     flash_bytes: int = 0
     """Tables."""
     stack_bytes: int = 0

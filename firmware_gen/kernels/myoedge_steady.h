@@ -1,27 +1,14 @@
 /* From each window's scores to an action, judged over time.
  *
  * Every class but the present action gathers evidence, as in a CUSUM test: its lead over the action, less a
- * toll. The first to pass its threshold takes over. Odds are natural-log odds in eighths. Levels are log2 of
+ * drift. The first to pass its threshold takes over. Odds are natural-log odds in eighths. Levels are log2 of
  * the amplitude in 256ths. Distances are in 256ths of the one that is usual in training. */
 #ifndef MYOEDGE_STEADY_H
 #define MYOEDGE_STEADY_H
 
 #include "myoedge_control.h"
 
-#define MYOEDGE_STEADY_LIMIT       8191  /* of a gap between scores, and of a level */
-#define MYOEDGE_GESTURE_LEAD       336   /* the most that a window adds to a gesture's evidence */
-#define MYOEDGE_REST_LEAD          104   /* and to rest's */
-#define MYOEDGE_FALL_FAVOURS_REST  44    /* odds for each halving of the amplitude below its recent mean */
-#define MYOEDGE_FALL_TOLL          152   /* the same, against every gesture but the action */
-#define MYOEDGE_QUIET_FAVOURS_NONE 320   /* the same below the floor, with no rest class */
-#define MYOEDGE_USUAL              256
-#define MYOEDGE_NEAR               336
-#define MYOEDGE_DISTANCE_TOLL      56    /* odds for each usual distance past NEAR */
-#define MYOEDGE_FAR                1408  /* no gesture while the smoothed distance is above this */
-#define MYOEDGE_FARTHEST           2048
-#define MYOEDGE_CERTAIN            25600 /* 100 per cent, Q8 */
-#define MYOEDGE_LEAST_REST         6400  /* rest with less confidence is no action */
-#define MYOEDGE_LAPSED             2560  /* a gesture with less support is given up, so none can latch */
+#define MYOEDGE_CERTAIN 25600 /* 100 per cent, Q8: the unit of confidence and support */
 
 /* What was learnt. The pointers are to tables. */
 typedef struct {
@@ -42,14 +29,28 @@ MYOEDGE_INLINE int16_t myoedge_profile(const myoedge_patterns_t *patterns, const
     return patterns->profiles_in_ram ? *entry : myoedge_read_i16(entry);
 }
 
-/* How much evidence a change takes. Each is at most 15000, so evidence stays within int16. */
+/* A model's thresholds and tuned numbers. Pass a constant, so that they compile to immediates. */
 typedef struct {
-    int16_t start, release;         /* for a gesture, and for rest */
-    int16_t guard;                  /* the most that a gesture needs on top, when another was the last */
-    int16_t guard_rise, guard_fall; /* with each decision of a gesture, and of rest */
-    int16_t toll;                   /* taken off all evidence at each decision */
-    int16_t doubt;                  /* a gesture is no action while a rival has more evidence than this */
-    int16_t slow_rate, quick_rate;  /* the weight of a new value in a running mean, Q8 */
+    /* Evidence. Each is at most 15000, so that it stays within int16. */
+    int16_t start, release;             /* what a gesture needs, and what rest needs */
+    int16_t switch_penalty;             /* the most that a gesture needs on top, when another was the last */
+    int16_t penalty_rise, penalty_fall; /* its change with each decision of a gesture, and of rest */
+    int16_t cusum_drift;                /* taken off all evidence at each decision; below 256 */
+    int16_t rival_limit;                /* a gesture is no action while a rival has more than this */
+    int16_t gesture_lead, rest_lead;    /* the most that a window adds; at most 1000 */
+    int16_t trailing_shift;             /* a gesture also loses its gap to the best class, shifted down by this */
+    int16_t slow_rate, quick_rate;      /* the weight of a new value in a running mean, Q8 */
+    int16_t limit;                      /* of a gap in odds, and of a level; at most 8191 */
+    /* A relaxing arm passes through other gestures. Odds for each halving of the amplitude: */
+    int16_t fall_favours_rest, fall_penalty; /* below its recent mean: for rest, and against other gestures */
+    int16_t quiet_favours_none;              /* below the floor: for no action, with no rest class */
+    int16_t fall_limit;                      /* the largest fall of the level that counts */
+    int16_t start_distance, near_distance, distance_limit;
+    int16_t distance_penalty;      /* odds against other gestures, for each usual distance beyond near */
+    int16_t far_distance;          /* no gesture is an action while the smoothed distance is above this */
+    int16_t start_confidence;
+    int16_t least_rest_confidence; /* rest with less is no action */
+    int16_t least_support;         /* a gesture with less is given up, so that none can latch */
 } myoedge_steadying_t;
 
 /* The places in the int16 state. All zero is the reset state. */
@@ -57,7 +58,7 @@ enum {
     MYOEDGE_STEADY_STARTED,
     MYOEDGE_STEADY_PRESENT,
     MYOEDGE_STEADY_LAST_GESTURE,
-    MYOEDGE_STEADY_GUARD,
+    MYOEDGE_STEADY_PENALTY,
     MYOEDGE_STEADY_DISTANCE,
     MYOEDGE_STEADY_CONFIDENCE, /* a quick running mean of whether the action is the best class */
     MYOEDGE_STEADY_SUPPORT,    /* a slow one */
@@ -95,37 +96,41 @@ MYOEDGE_NOINLINE void myoedge_steady_average(int16_t *mean, int16_t value, int16
 
 /* Writes each class's odds, where the best has 0, and returns how far below 0 their sum is. */
 MYOEDGE_INLINE uint32_t myoedge_odds_of(const int32_t *scores, int16_t n, int16_t best, uint8_t shift, uint16_t factor,
-                                       int16_t *odds)
+                                       uint16_t limit, int16_t *odds)
 {
     uint32_t sum = 0;
     int i;
     for (i = 0; i < n; i++) {
         uint32_t gap = ((uint32_t)scores[best] - (uint32_t)scores[i]) >> shift;
         gap = ((uint32_t)(uint16_t)(gap < 65535U ? gap : 65535U) * factor) >> 15;
-        odds[i] = (int16_t)-(int16_t)(gap < MYOEDGE_STEADY_LIMIT ? gap : MYOEDGE_STEADY_LIMIT);
+        odds[i] = (int16_t)-(int16_t)(gap < limit ? gap : limit);
         sum += (uint16_t)-odds[i];
     }
     return sum;
 }
 
 /* A class's profile, from the scores at its mean. */
-MYOEDGE_INLINE void myoedge_profile_of(const int32_t *scores, int16_t n, uint8_t shift, uint16_t factor, int16_t *profile)
+MYOEDGE_INLINE void myoedge_profile_of(const int32_t *scores, int16_t n, uint8_t shift, uint16_t factor, uint16_t limit,
+                                       int16_t *profile)
 {
-    const uint32_t sum = myoedge_odds_of(scores, n, myoedge_best(scores, n), shift, factor, profile);
+    const uint32_t sum = myoedge_odds_of(scores, n, myoedge_best(scores, n), shift, factor, limit, profile);
     const int16_t mean = (int16_t)((sum * (32768U / (uint16_t)n)) >> 15);
     while (n--) profile[n] = (int16_t)(profile[n] + mean);
 }
 
 /* Writes each class's odds, less its handicap, and returns how unlike its best class the window is.
- * Odds that are more pronounced than the profile are first shrunk to its size, so a hard squeeze is near. */
-MYOEDGE_INLINE int16_t myoedge_steady_odds(const myoedge_patterns_t *patterns, const int32_t *scores, int16_t *odds)
+ * Odds that are larger than the profile are first shrunk to its size, so that a hard squeeze is not far. */
+MYOEDGE_INLINE int16_t myoedge_steady_odds(const myoedge_patterns_t *patterns, const myoedge_steadying_t *rule,
+                                           const int32_t *scores, int16_t best, int16_t *odds)
 {
-    const int16_t n = patterns->classes, best = myoedge_best(scores, n);
+    const int16_t n = patterns->classes;
     const int16_t *profile = patterns->profiles + (patterns->profiles_in_ram ? 0 : (uint16_t)best * (uint16_t)n);
-    uint32_t sum = 0, usual_sum = 0, distance;
+    const uint32_t most = (uint16_t)rule->distance_limit;
+    uint32_t sum, usual_sum = 0, distance;
     int16_t mean, size, usual, shrink = 256;
     int i;
-    mean = myoedge_steady_mean(patterns, myoedge_odds_of(scores, n, best, patterns->shift, patterns->factor, odds));
+    sum = myoedge_odds_of(scores, n, best, patterns->shift, patterns->factor, (uint16_t)rule->limit, odds);
+    mean = myoedge_steady_mean(patterns, sum);
     MYOEDGE_NO_UNROLL
     for (i = 0, sum = 0; i < n; i++) {
         sum += myoedge_steady_size(odds[i] + mean);
@@ -142,13 +147,13 @@ MYOEDGE_INLINE int16_t myoedge_steady_odds(const myoedge_patterns_t *patterns, c
     }
     distance = (uint16_t)myoedge_read_i16(&patterns->strictness[best]);
     distance = (distance * (uint16_t)myoedge_steady_mean(patterns, sum)) >> 8;
-    return (int16_t)(distance < MYOEDGE_FARTHEST ? distance : MYOEDGE_FARTHEST);
+    return (int16_t)(distance < most ? distance : most);
 }
 
 /* Adds a window to the evidence. Of the classes that then have enough, the one with most wins.
- * Odds lie from -8446 to 8543 and the toll below 2200, so every sum fits a 16-bit int. */
+ * Odds lie from -8446 to 9215 and the penalty below 5100, so every sum fits a 16-bit int. */
 MYOEDGE_INLINE int16_t myoedge_steady_weigh(const myoedge_steadying_t *rule, int16_t *state, const int16_t *odds,
-                                            int16_t states, int16_t rest, int best, int gesture_toll)
+                                            int16_t states, int16_t rest, int best, int gesture_penalty)
 {
     int16_t *evidence = state + MYOEDGE_STEADY_EVIDENCE;
     const int present = state[MYOEDGE_STEADY_PRESENT];
@@ -158,13 +163,13 @@ MYOEDGE_INLINE int16_t myoedge_steady_weigh(const myoedge_steadying_t *rule, int
         int gain = odds[i] - odds[present], needed = rule->release;
         if (i == present) continue;
         if (i == rest) {
-            if (gain > MYOEDGE_REST_LEAD) gain = MYOEDGE_REST_LEAD;
+            if (gain > rule->rest_lead) gain = rule->rest_lead;
         } else {
-            if (gain > MYOEDGE_GESTURE_LEAD) gain = MYOEDGE_GESTURE_LEAD;
-            gain -= gesture_toll + ((best - odds[i]) >> 2);
-            needed = rule->start + (i == state[MYOEDGE_STEADY_LAST_GESTURE] ? 0 : state[MYOEDGE_STEADY_GUARD]);
+            if (gain > rule->gesture_lead) gain = rule->gesture_lead;
+            gain -= gesture_penalty + ((best - odds[i]) >> rule->trailing_shift);
+            needed = rule->start + (i == state[MYOEDGE_STEADY_LAST_GESTURE] ? 0 : state[MYOEDGE_STEADY_PENALTY]);
         }
-        gain += evidence[i] - rule->toll;
+        gain += evidence[i] - rule->cusum_drift;
         evidence[i] = (int16_t)(gain > 0 ? gain : 0);
         if (gain > needed && gain > most) {
             winner = i;
@@ -175,56 +180,58 @@ MYOEDGE_INLINE int16_t myoedge_steady_weigh(const myoedge_steadying_t *rule, int
 }
 
 /* One decision: returns the action, or -1, and sets its confidence in per cent.
- * `odds` is scratch for classes + 1 values. No gesture gains from a window that is `rejected`.
+ * `choice` is the first class with the highest score, and `odds` is scratch for classes + 1 values.
+ * No gesture gains from a window that is `rejected`.
  * To start afresh, as after a fault, clear state[MYOEDGE_STEADY_STARTED]. */
 MYOEDGE_INLINE int16_t myoedge_steady(const myoedge_patterns_t *patterns, const myoedge_steadying_t *rule,
                                       int16_t *state, int32_t *mean_level, int16_t *odds, const int32_t *scores,
-                                      int32_t level, bool rejected, uint8_t *confidence)
+                                      int16_t choice, int32_t level, bool rejected, uint8_t *confidence)
 {
-    const int16_t rest = patterns->rest, distance = myoedge_steady_odds(patterns, scores, odds);
+    const int16_t rest = patterns->rest, distance = myoedge_steady_odds(patterns, rule, scores, choice, odds);
     const bool has_rest = rest < patterns->classes;
     const int16_t states = (int16_t)(patterns->classes + !has_rest);
     int16_t *evidence = state + MYOEDGE_STEADY_EVIDENCE, fall, winner, agreed;
-    int i, best, toll, guard, rival = 0;
+    int i, best, penalty, switch_penalty, rival = 0;
     bool forget = !state[MYOEDGE_STEADY_STARTED], sure;
 
-    level = myoedge_clamp(level, -MYOEDGE_STEADY_LIMIT, MYOEDGE_STEADY_LIMIT);
+    level = myoedge_clamp(level, -rule->limit, rule->limit);
     if (forget) {
         /* Volatile, so that no compiler turns the loop into a call to memset. */
         MYOEDGE_NO_UNROLL
         for (i = 0; i < states; i++) ((volatile int16_t *)evidence)[i] = 0;
         state[MYOEDGE_STEADY_STARTED] = 1;
         state[MYOEDGE_STEADY_PRESENT] = state[MYOEDGE_STEADY_LAST_GESTURE] = rest;
-        state[MYOEDGE_STEADY_GUARD] = 0;
-        state[MYOEDGE_STEADY_DISTANCE] = MYOEDGE_USUAL;
-        state[MYOEDGE_STEADY_CONFIDENCE] = MYOEDGE_CERTAIN / 2;
+        state[MYOEDGE_STEADY_PENALTY] = 0;
+        state[MYOEDGE_STEADY_DISTANCE] = rule->start_distance;
+        state[MYOEDGE_STEADY_CONFIDENCE] = rule->start_confidence;
         state[MYOEDGE_STEADY_SUPPORT] = MYOEDGE_CERTAIN;
         *mean_level = level * 256;
     }
-    fall = (int16_t)myoedge_clamp((*mean_level >> 8) - level, 0, 8 * 256);
+    fall = (int16_t)myoedge_clamp((*mean_level >> 8) - level, 0, rule->fall_limit);
     *mean_level += ((level * 256 - *mean_level) * rule->slow_rate) >> 8;
     myoedge_steady_average(&state[MYOEDGE_STEADY_DISTANCE], distance, rule->quick_rate);
 
     if (!has_rest) {
-        const int32_t quiet = (MYOEDGE_QUIET_FAVOURS_NONE * (patterns->floor - level)) >> 8;
-        odds[rest] = (int16_t)myoedge_clamp(quiet, -MYOEDGE_STEADY_LIMIT, MYOEDGE_STEADY_LIMIT);
+        const int32_t quiet = (rule->quiet_favours_none * (patterns->floor - level)) >> 8;
+        odds[rest] = (int16_t)myoedge_clamp(quiet, -rule->limit, rule->limit);
     }
-    odds[rest] = (int16_t)(odds[rest] + (((int32_t)MYOEDGE_FALL_FAVOURS_REST * fall) >> 8));
+    odds[rest] = (int16_t)(odds[rest] + (((int32_t)rule->fall_favours_rest * fall) >> 8));
     MYOEDGE_NO_UNROLL
     for (i = 1, best = odds[0]; i < states; i++) best = odds[i] > best ? odds[i] : best;
-    toll = distance > MYOEDGE_NEAR ? distance - MYOEDGE_NEAR : 0;
-    toll = (int)(((int32_t)MYOEDGE_FALL_TOLL * fall + (int32_t)MYOEDGE_DISTANCE_TOLL * toll) >> 8);
-    winner = myoedge_steady_weigh(rule, state, odds, states, rest, best, toll + (rejected ? MYOEDGE_GESTURE_LEAD : 0));
+    penalty = distance > rule->near_distance ? distance - rule->near_distance : 0;
+    penalty = (int)(((int32_t)rule->fall_penalty * fall + (int32_t)rule->distance_penalty * penalty) >> 8);
+    penalty += rejected ? rule->gesture_lead : 0;
+    winner = myoedge_steady_weigh(rule, state, odds, states, rest, best, penalty);
 
-    /* Rivals keep their evidence through rest, by which a switch between gestures may pass. */
-    guard = state[MYOEDGE_STEADY_GUARD];
+    /* A change to rest keeps the rivals' evidence, because a switch between gestures may pass through rest. */
+    switch_penalty = state[MYOEDGE_STEADY_PENALTY];
     forget = winner != state[MYOEDGE_STEADY_PRESENT] && winner != rest;
     if (forget) {
-        if (state[MYOEDGE_STEADY_PRESENT] == rest && winner != state[MYOEDGE_STEADY_LAST_GESTURE]) guard = 0;
+        if (state[MYOEDGE_STEADY_PRESENT] == rest && winner != state[MYOEDGE_STEADY_LAST_GESTURE]) switch_penalty = 0;
         state[MYOEDGE_STEADY_LAST_GESTURE] = winner;
     }
     if (winner != state[MYOEDGE_STEADY_PRESENT]) {
-        state[MYOEDGE_STEADY_CONFIDENCE] = MYOEDGE_CERTAIN / 2;
+        state[MYOEDGE_STEADY_CONFIDENCE] = rule->start_confidence;
         state[MYOEDGE_STEADY_SUPPORT] = MYOEDGE_CERTAIN;
     }
     state[MYOEDGE_STEADY_PRESENT] = winner;
@@ -239,15 +246,16 @@ MYOEDGE_INLINE int16_t myoedge_steady(const myoedge_patterns_t *patterns, const 
     myoedge_steady_average(&state[MYOEDGE_STEADY_CONFIDENCE], agreed, rule->quick_rate);
     myoedge_steady_average(&state[MYOEDGE_STEADY_SUPPORT], agreed, rule->slow_rate);
     if (winner == rest) {
-        guard = guard > rule->guard_fall ? guard - rule->guard_fall : 0;
-        sure = has_rest && state[MYOEDGE_STEADY_CONFIDENCE] >= MYOEDGE_LEAST_REST;
+        switch_penalty = switch_penalty > rule->penalty_fall ? switch_penalty - rule->penalty_fall : 0;
+        sure = has_rest && state[MYOEDGE_STEADY_CONFIDENCE] >= rule->least_rest_confidence;
     } else {
-        guard = guard + rule->guard_rise < rule->guard ? guard + rule->guard_rise : rule->guard;
-        sure = state[MYOEDGE_STEADY_SUPPORT] >= MYOEDGE_LAPSED;
+        switch_penalty += rule->penalty_rise;
+        if (switch_penalty > rule->switch_penalty) switch_penalty = rule->switch_penalty;
+        sure = state[MYOEDGE_STEADY_SUPPORT] >= rule->least_support;
         state[MYOEDGE_STEADY_STARTED] = sure;
-        sure = sure && rival <= rule->doubt && state[MYOEDGE_STEADY_DISTANCE] <= MYOEDGE_FAR;
+        sure = sure && rival <= rule->rival_limit && state[MYOEDGE_STEADY_DISTANCE] <= rule->far_distance;
     }
-    state[MYOEDGE_STEADY_GUARD] = (int16_t)guard;
+    state[MYOEDGE_STEADY_PENALTY] = (int16_t)switch_penalty;
     *confidence = (uint8_t)(sure ? (state[MYOEDGE_STEADY_CONFIDENCE] + 128) >> 8 : 0);
     return sure ? winner : -1;
 }

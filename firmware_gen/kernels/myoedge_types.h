@@ -19,6 +19,19 @@
 /* What init leaves in a state's `initialised`. */
 #define MYOEDGE_INITIALISED 0xA5
 
+/* The health stage's part of a state, beside its arrays. */
+typedef struct {
+    uint16_t frame;   /* of the present period */
+    uint16_t suspect; /* the channel that is looked at closely, from 1; 0 is none */
+    uint16_t hold;    /* periods until the fault ends */
+    uint16_t clipped; /* periods in a row in which an envelope was clipped */
+    uint16_t fault_channel;
+    uint8_t fault;
+    uint8_t probe;     /* the next one */
+    uint8_t begun;     /* a whole period has passed */
+    uint8_t was_noisy; /* the suspect was, in the last period */
+} myoedge_health_t;
+
 /* Called each time a stage has done some work, so the time since the last call belongs to `stage`. */
 typedef void (*myoedge_observer_t)(uint8_t stage, uint16_t lane, const int16_t *values, uint16_t count);
 

@@ -5,23 +5,6 @@ from myoedge.firmware_gen.emit.part import Context, Field, Part
 from myoedge.firmware_gen.emit.text import define, table
 
 
-def screening_parts(control: Control, context: Context) -> list[Part]:
-    """What may overrule the classifier's choice, in order."""
-    parts = [_rejection(control.rejection, context)] if control.rejection else []
-    gate = rest_gate(control, context, "label")
-    return parts + ([_power(control.effort, gate, context)] if control.effort else [])
-
-
-def vote_parts(control: Control, context: Context) -> list[Part]:
-    """The vote, which settles the label."""
-    return [_vote(control.vote, context)] if control.vote > 1 else []
-
-
-def speed_parts(control: Control, context: Context, field: str) -> list[Part]:
-    """The speed for the class in that field of the decision."""
-    return [_speed(control.effort, context, field)] if control.effort and control.effort.slopes else []
-
-
 def rest_gate(control: Control, context: Context, field: str) -> str:
     """The statement by which the rest gate overrules that field of the decision."""
     if not (control.effort and control.effort.gate):
@@ -29,7 +12,7 @@ def rest_gate(control: Control, context: Context, field: str) -> str:
     return f"if (out->power < (uint32_t){context.name.upper()}_REST_GATE) out->{field} = {control.rest}; /* rest */"
 
 
-def _rejection(rule: Rejection, context: Context) -> Part:
+def rejection_part(rule: Rejection, context: Context) -> Part:
     name, scores = context.name, f"out->scores, {context.name.upper()}_CLASSES, out->label"
     limit = f"{name.upper()}_REJECTION_LIMIT"
     code = define(limit, rule.limit, "1 over the least probability that is accepted, Q15")
@@ -40,10 +23,10 @@ def _rejection(rule: Rejection, context: Context) -> Part:
             f"static const myoedge_rejection_t {name}_rejection = {{{limit}, {rule.shift}, {rule.factor}UL}};\n"
         )
         unsure = f"myoedge_unsure_of_odds(&{name}_rejection, {name}_halvings, {scores})"
-    return Part(code=code, on_label=f"if ({unsure}) out->label = -1;", code_bytes=180)
+    return Part(code=code, on_decision=f"if ({unsure}) out->label = -1;", code_bytes=180)
 
 
-def _power(effort: Effort, gate: str, context: Context) -> Part:
+def power_part(effort: Effort, context: Context) -> Part:
     name, blocks = context.name, context.geometry.blocks
     shift, factor, level = (f"{name.upper()}_{each}" for each in ("POWER_SHIFT", "POWER_FACTOR", "REST_GATE"))
     constants = define(shift, effort.shift, "brings a window's sum of squares into 32 bits")
@@ -73,26 +56,29 @@ static void {name}_close_effort({name}_state_t *state)
 """,
         on_lane="state->effort_open = myoedge_add_squares(state->effort_open, x, n);",
         on_block=f"{name}_close_effort(state);",
-        on_label=f"out->power = myoedge_power_index(state->effort_window, {shift}, {factor});\n{gate}".strip(),
+        on_decision=f"out->power = myoedge_power_index(state->effort_window, {shift}, {factor});",
+        sets=("power",),
         code_bytes=240,
     )
 
 
-def _vote(votes: int, context: Context) -> Part:
+def vote_part(votes: int, context: Context) -> Part:
     return Part(
         state=(
             Field("uint16_t", "ballots", (votes,), "the last labels, plus 2"),
             Field("uint8_t", "ballot_tally", (context.classes + 2,)),
         ),
-        on_label=f"out->label = myoedge_vote(state->ballots, state->ballot_tally, {votes}, out->label);",
+        on_decision=f"out->label = myoedge_vote(state->ballots, state->ballot_tally, {votes}, out->label);",
         code_bytes=90,
     )
 
 
-def _speed(effort: Effort, context: Context, field: str) -> Part:
+def speed_part(effort: Effort, context: Context, field: str) -> Part:
+    """The speed for the class in that field of the decision."""
+
     def part(slope: str, code: str = "") -> Part:
         speed = f"if (out->{field} >= 0) out->speed = myoedge_speed(out->power, {slope});"
-        return Part(code=code, after_label=speed, flash_bytes=2 * context.classes, code_bytes=80)
+        return Part(code=code, on_decision=speed, flash_bytes=2 * context.classes, code_bytes=80)
 
     if context.teachable:
         return part(f"state->learner.slopes[out->{field}]")

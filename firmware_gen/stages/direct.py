@@ -10,13 +10,13 @@ _CODE_BYTES = 300
 
 
 def part(direct: Direct, context: Context) -> Part:
-    """It sets ``action`` and ``speed``, and must follow the health stage."""
+    """It sets ``action`` and ``speed``."""
     name, classes = context.name, context.class_names
     speeds = np.column_stack([direct.shifts, direct.slopes])
     margins = table("int32_t", f"{name}_margins", direct.margins, "How far each class may trail, and go on.")
     code = f"""{margins}
 {table("int16_t", f"{name}_speeds", speeds, "From score to speed: shift, and slope in 4096ths.", rows=classes)}
-static void {name}_control_directly({name}_state_t *state, {name}_decision_t *out)
+static void {name}_control_directly({name}_state_t *state, int16_t best, {name}_decision_t *out)
 {{
     /* rest, switch, settle, confirm, pulse, hold, hold_class */
     const myoedge_direct_t direct = {{
@@ -25,23 +25,24 @@ static void {name}_control_directly({name}_state_t *state, {name}_decision_t *ou
         {direct.hold_class}
     }};
     int16_t action;
-    out->speed = 0;
     if (out->fault) {{
+        out->action = -1;
+        out->speed = 0;
         myoedge_direct_stop(state->direct);
         return;
     }}
-    action = myoedge_direct_action(&direct, state->direct, {name}_margins, out->scores,
-        myoedge_best(out->scores, {name.upper()}_CLASSES));
+    action = myoedge_direct_action(&direct, state->direct, {name}_margins, out->scores, best);
     out->action = action;
     out->speed = myoedge_direct_speed(out->scores[action] + myoedge_read_i32(&{name}_margins[action]),
         myoedge_read_i16(&{name}_speeds[action][0]), myoedge_read_i16(&{name}_speeds[action][1]));
 }}
 """
     return Part(
-        kernels=("myoedge_control.h", "myoedge_direct.h"),
+        kernels=("myoedge_direct.h",),
         state=(Field("uint16_t", "direct", (5,)),),
         code=code,
-        after_label=f"{name}_control_directly(state, out);",
+        on_decision=f"{name}_control_directly(state, best, out);",
+        sets=("action", "speed"),
         flash_bytes=8 * len(classes),
         code_bytes=_CODE_BYTES,
     )

@@ -35,7 +35,6 @@ def part(stage: MotionStage, context: Context) -> Part:
         code=code,
         on_imu="\n".join(_on_sample(stage, context.name, sensor) for sensor in range(sensors)),
         on_decision="\n".join(_angles(stage) + _features(stage, context)),
-        on_label=or_rule(stage, context, "label"),
         code_bytes=450 + sensors * (350 if stage.neutral else 130) + 20 * len(stage.rule.conditions),
     )
 

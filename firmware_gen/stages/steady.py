@@ -1,20 +1,21 @@
 """The C for steadying: a model's patterns and thresholds, and the call that gives the action."""
 
 import textwrap
-from collections.abc import Mapping
 from dataclasses import asdict
 
 from myoedge.control.steady import Patterns, Steadying
+from myoedge.firmware_gen.emit.kernels import struct_constant
 from myoedge.firmware_gen.emit.part import Context, Field, Part
 from myoedge.firmware_gen.emit.text import define, table
 
+_KERNEL = "myoedge_steady.h"
 _CODE_BYTES = 1400
 _OWN_WORDS = 7
 """Of the state, before the evidence."""
 
 
 def part(patterns: Patterns, steadying: Steadying, rest: int, context: Context) -> Part:
-    """It runs once the label is final and any fault is known."""
+    """It sets ``action`` and ``confidence``."""
     name, capitals, names = context.name, context.name.upper(), context.class_names
     code = table(
         "int16_t", f"{name}_strictness", patterns.strictness, "65536 over the usual distance.", names
@@ -48,32 +49,41 @@ def part(patterns: Patterns, steadying: Steadying, rest: int, context: Context) 
         "floor": patterns.floor,
         "profiles_in_ram": str(context.teachable).lower(),
     }
-    constants, local = _constants("patterns", name, learnt), ""
-    if context.teachable:  # They point into the state.
-        constants, local = "", textwrap.indent(constants.replace("static ", ""), "    ").rstrip()
-    code += constants + _constants("steadying", name, asdict(steadying))
+    constant, local = struct_constant(_KERNEL, "myoedge_patterns_t", f"{name}_patterns", learnt), ""
+    parameter, argument, best = "int16_t best, ", "best, ", "best"
+    if context.teachable:
+        # Finding the best class again takes less of an AVR's stack than keeping it. The patterns point into the state.
+        parameter, argument, best = "", "", f"myoedge_best(out->scores, {classes})"
+        local = textwrap.indent(f"\n{constant}", "    ").rstrip()
+    else:
+        code += f"\nstatic {constant}"
+    rule = asdict(steadying) | asdict(patterns.tuning)
+    code += "\nstatic " + struct_constant(_KERNEL, "myoedge_steadying_t", f"{name}_steadying", rule)
     code += f"""
 /* The action and its confidence. A fault leaves none, and steadying starts afresh after it. */
-MYOEDGE_NOINLINE void {name}_steady({name}_state_t *state, int32_t level, {name}_decision_t *out)
+MYOEDGE_NOINLINE void {name}_steady({name}_state_t *state, {parameter}int32_t level, {name}_decision_t *out)
 {{{local}
     int16_t odds[{capitals}_CLASSES + 1];
     if (out->fault) {{
         state->steady[MYOEDGE_STEADY_STARTED] = 0;
+        out->action = -1;
+        out->confidence = 0;
         return;
     }}
     out->action = myoedge_steady(&{name}_patterns, &{name}_steadying, state->steady, &state->mean_level, odds,
-                                 out->scores, level, out->label < 0, &out->confidence);
+                                 out->scores, {best}, level, out->label < 0, &out->confidence);
 }}
 """
     tables = patterns.profiles, patterns.strictness, patterns.handicaps, patterns.level_weights
     return Part(
-        kernels=("myoedge_linear.h", "myoedge_steady.h"),
+        kernels=("myoedge_linear.h", _KERNEL),
         state=(
             Field("int16_t", "steady", (_OWN_WORDS + context.classes + (rest < 0),), "see myoedge_steady.h"),
             Field("int32_t", "mean_level", (), "log2 of the amplitude, Q16"),
         ),
         code=code,
-        after_label=f"{name}_steady(state, {level}, out);",
+        on_decision=f"{name}_steady(state, {argument}{level}, out);",
+        sets=("action", "confidence"),
         flash_bytes=sum(each.nbytes for each in tables),
         code_bytes=_CODE_BYTES,
         stack_bytes=2 * context.classes + 40,
@@ -86,15 +96,10 @@ def overruling_part(statements: str) -> Part:
         return Part()
     inner = statements.replace("\n", "\n    ")
     return Part(
-        after_label=f"""if (!out->fault) {{
+        on_decision=f"""if (!out->fault) {{
     const int16_t steadied = out->action;
     {inner}
     if (out->action != steadied) out->confidence = out->action < 0 ? 0 : 100;
 }}""",
         code_bytes=60,
     )
-
-
-def _constants(kind: str, name: str, members: Mapping[str, object]) -> str:
-    lines = "".join(f"    {value}, /* {member} */\n" for member, value in members.items())
-    return f"\nstatic const myoedge_{kind}_t {name}_{kind} = {{\n{lines}}};\n"

@@ -70,10 +70,6 @@ MYOEDGE_NOINLINE void {name}_interpret({name}_state_t *state, int32_t *scores)
         state=(*front.state, Field("uint8_t", "cnn_failed", (), "the interpreter gave no scores")),
         code=f"{front.code}\n{code}".lstrip(),
         on_decision=f"{front.on_decision}\n{name}_interpret(state, out->scores);".lstrip(),
-        on_label="if (state->cnn_failed) out->label = -1;",
-        after_label=f"""if (state->cnn_failed) {{
-    out->fault = {name.upper()}_FAULT_INTERPRETER;
-    out->fault_channel = 0;
-    out->action = -1;
-}}""",
+        no_scores="state->cnn_failed",
+        no_scores_fault=f"{name.upper()}_FAULT_INTERPRETER",
     )

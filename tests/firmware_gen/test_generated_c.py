@@ -1,3 +1,4 @@
+import re
 import sys
 from dataclasses import replace
 
@@ -7,6 +8,8 @@ from hypothesis import given, reject, settings
 from hypothesis import strategies as st
 
 import myoedge
+from myoedge.firmware_gen.c.generate import generate_c
+from myoedge.model import STAGES
 from support import needs
 from support.models import hostile_signals, small_dataset, small_model
 from support.native import STRICT, assert_c_equals_reference, run
@@ -139,6 +142,48 @@ def test_two_models_with_awkward_labels_link_into_one_program(tmp_path):
         }""")
     run([needs.tool("gcc"), "-std=c99", *STRICT, "main.c", "left.c", "Right2.c"], cwd=tmp_path)
     assert run([tmp_path / "a.out"]).split("|")[:-1] == list(labels)
+
+
+def test_the_header_names_the_cause_of_a_fault(tmp_path):
+    myoedge.export(small_model(), tmp_path, name="hand")
+    (tmp_path / "main.c").write_text("""#include <stdio.h>
+        #include "hand.h"
+        int main(void) {
+            static const char *const causes[] = HAND_FAULTS;
+            static const int16_t frozen[HAND_CHANNELS] = {900, 900, 900};
+            hand_state_t state;
+            hand_decision_t decision;
+            hand_init(&state);
+            for (int i = 0; i < 10 * HAND_WINDOW; i++) hand_push(&state, frozen, &decision);
+            printf("%s %d%d%d%d%d", causes[decision.fault], MYOEDGE_FAULT_NONE, MYOEDGE_FAULT_RAIL,
+                   MYOEDGE_FAULT_STUCK, MYOEDGE_FAULT_HUM, MYOEDGE_FAULT_NOISE);
+            return 0;
+        }""")
+    run([needs.tool("gcc"), "-std=c99", *STRICT, "main.c", "hand.c"], cwd=tmp_path)
+    assert run([tmp_path / "a.out"]) == "stuck 01234"
+
+
+@pytest.mark.parametrize("changes", [{}, {"control.steadiness": 0}, {"health.enabled": False}])
+def test_a_decisions_field_is_written_once_and_no_constant_cancels(changes):
+    source = generate_c(small_model({"features.names": ["share"]} | changes), "hand")["hand.c"]
+    decide = source.partition("void hand_decide(")[2].partition("\n}")[0]
+    written = re.findall(r"^    out->(\w+) = ", decide, re.MULTILINE)
+    assert "fault" in written and len(written) == len(set(written))
+    assert ("action" in written) == ("control.steadiness" in changes)
+    # A share is one mean over another, so the window's length drops out.
+    assert "LOG2_WINDOW" not in source
+
+
+def test_the_reference_and_the_c_both_follow_the_table_of_stages(monkeypatch):
+    model = small_model(EVERYTHING | {"control.reject": 0.999, "control.rest_gate": 30})
+    counts = np.concatenate([each.samples[:300] for each in small_dataset().recordings])
+    before = model.decide(counts).labels
+    names = [name for name in STAGES if name != "vote"]
+    names.insert(names.index("label_rules"), "vote")
+    for module in ("myoedge.model", "myoedge.firmware_gen.c.assembly"):
+        monkeypatch.setattr(f"{module}.STAGES", {name: STAGES[name] for name in names})
+    assert (model.decide(counts).labels != before).any()
+    assert_c_equals_reference(model, counts)
 
 
 def test_the_self_test_fails_when_a_weight_is_wrong(tmp_path):

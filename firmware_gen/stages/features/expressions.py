@@ -102,6 +102,8 @@ class ExpressionWriter:
         if node.op == "multiply" and node.args[1] is a and is_wide(node) and not is_wide(a):
             self._builder.use("sums")
             return f"myoedge_square({self.text(a)})", _ATOM
+        if node.op == "subtract" and (gathered := self._without_cancelling_constants(node)):
+            return gathered, _SUM
         wide = any(map(is_wide, (node, *node.args)))
         if node.op in _FUNCTIONS:
             self._builder.use("math")
@@ -116,6 +118,34 @@ class ExpressionWriter:
                 left = f"({left})"
             written = f"{left} {right}"
         return (f"(int32_t)({written})", _ATOM) if wide and not is_wide(node) else (written, looseness)
+
+    def _without_cancelling_constants(self, node: Node) -> str | None:
+        """``(a + c) - (b + d)`` as ``a - b``, and any whole units by which the constants differ."""
+        left, right = map(self._offset_term, node.args)
+        if not (left and right):
+            return None
+        (a, a_factor, c), (b, b_factor, d) = left, right
+        if (c - d) % (1 << max(node.bits, 0)) or a.bound * a_factor + b.bound * b_factor + abs(
+            c - d
+        ) >= 2**31:
+            return None
+        first, second = (
+            self.text(each, _PRODUCT) + (f" * {number(factor)}" if factor > 1 else "")
+            for each, factor in ((a, a_factor), (b, b_factor))
+        )
+        left_over = self._builder.names.constant(node, c - d, node.bits) if c != d else []
+        return f"{first} {_added([(-1, second), *left_over])}"
+
+    def _offset_term(self, node: Node, factor: int = 1) -> tuple[Node, int, int] | None:
+        """The node as a term, its factor and a constant that is added, if it is that and is written in place."""
+        if self._uses[node] > 1 or self._leaf(node):
+            return None
+        if node.op in ("scale", "widen"):
+            shift = node.bits - node.args[0].bits if node.op == "widen" else 0
+            return self._offset_term(node.args[0], factor << shift)
+        if node.op == "add" and node.args[1].op == "constant":
+            return node.args[0], factor, factor * node.args[1].low
+        return None
 
     def _infix(self, node: Node) -> tuple[int, str]:
         """How loosely the operator binds, and the operator with all that follows it."""

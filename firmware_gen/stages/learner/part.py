@@ -34,9 +34,8 @@ def classifier_part(model: Model, learner: Learner, context: Context) -> Part:
     return Part(
         kernels=("myoedge_lesson.h",),
         code=_render("classifier.c", model, learner, context, tables="".join(tables)),
-        on_decision=f"{name}_classify(&state->learner, features, out->scores);"
-        + f"\n{name}_profile(&state->learner, out->scores);" * bool(model.steadying),
-        on_label="if (state->learner.lesson.unsolved) out->label = -1;",
+        on_decision=f"{name}_classify(&state->learner, features, out->scores);",
+        no_scores="state->learner.lesson.unsolved",
         flash_bytes=triangle.nbytes + learner.apart.nbytes + block.nbytes,
         code_bytes=_CODE_BYTES,
         avr_code_bytes=_CODE_BYTES,
@@ -56,7 +55,7 @@ def learner_part(model: Model, learner: Learner, context: Context) -> Part:
         interface=_render("interface.h", model, learner, context),
         code=_render("learner.c", model, learner, context),
         on_init=f"{name}_forget(state);\n{name}_restart(state);",
-        after_label=f"{name}_learn(state, features, out);",
+        on_decision=f"{name}_learn(state, features, out);",
         stack_bytes=60,
     )
 

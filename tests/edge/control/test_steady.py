@@ -6,8 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import myoedge
-from myoedge.control.steady import GESTURE_LEAD, ActionStream
+from myoedge.control.steady import ActionStream
 from myoedge.control.steady_plan import plan_steadying
+from myoedge.control.steady_tuning import SteadyTuning
 from myoedge.core.errors import InputError
 from support.models import hostile_signals, small_dataset, small_model, turned
 from support.motion import posed
@@ -159,9 +160,9 @@ def test_the_action_is_the_same_however_the_frames_are_cut(cuts):
 
 @given(st.floats(0.01, 10), st.floats(0.1, 60_000))
 def test_thresholds_leave_room_in_16_bits(steadiness, step_ms):
-    rule = plan_steadying(steadiness, step_ms)
+    rule = plan_steadying(steadiness, step_ms, tuning := SteadyTuning())
     assert min(vars(rule).values()) >= 0
-    assert rule.start + rule.guard + 2 * GESTURE_LEAD < 2**15
+    assert rule.start + rule.switch_penalty + 2 * tuning.gesture_lead < 2**15
     assert 1 <= rule.slow_rate <= rule.quick_rate <= 256
 
 

@@ -11,6 +11,7 @@ from myoedge.core.decision import FAULTS
 from myoedge.data.simulator import simulate
 from myoedge.health.detector import HUM, NOISE, RAIL, STUCK
 from myoedge.health.probes import plan_schedule
+from myoedge.health.tuning import HealthTuning
 from support import needs
 from support.faults import fault_shapes, spoilt
 from support.models import hostile_signals, small_dataset, small_model, turned
@@ -103,7 +104,7 @@ def test_a_hard_squeeze_that_clips_at_both_ends_of_8_bits_is_not_taken_for_a_rai
 
 def test_the_c_equals_the_reference_on_each_of_the_kin():
     model, counts = trained(1000)
-    assert model.health.pinned and model.health.drifts and model.health.alone
+    assert model.health.pinned_probes and model.health.drifts and model.health.isolated_share
     shapes = fault_shapes().shapes(
         400, 1000, model.training_input.ends, 0, 12_000, np.random.default_rng(0), True
     )
@@ -200,7 +201,7 @@ def test_the_causes_have_their_texts():
 
 @given(st.floats(5, 50_000))
 def test_a_schedule_suits_the_kernel_at_any_rate(rate_hz):
-    schedule = plan_schedule(rate_hz)
+    schedule = plan_schedule(rate_hz, HealthTuning())
     assert 4 <= schedule.probes <= 18 and schedule.probes * schedule.pair % 2 == 0 and schedule.pair >= 2
     assert all(2 <= lag <= schedule.probes for lag in schedule.lags)
 

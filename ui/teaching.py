@@ -30,6 +30,7 @@ class Taught:
     before: str
     rows: tuple[tuple[str, str], ...]
     undone: bool
+    """False again after a second undo."""
 
 
 class Teaching:
@@ -44,7 +45,8 @@ class Teaching:
         adopt: Callable[[str, Model], None],
     ) -> None:
         self._folder, self._bench, self._jobs, self._lock, self._adopt = folder, bench, jobs, lock, adopt
-        self.name = self._earlier_name = ""
+        self.name = self.command = self._earlier_name = ""
+        self._is_undone = False
         self.take: LessonTake | None = None
         self._keepers: list[threading.Thread] = []
 
@@ -78,13 +80,15 @@ class Teaching:
     def on_lesson(self, state: LessonState, run: LiveRun) -> None:
         """On the sampling thread, which no file may hold up."""
         take, model = self.take if self.take and self.take.active else None, self._bench.model
+        source = self._bench.needs_source()
+        self.command = command_line("run", self.name, **source.flags(self._folder))
         if take is None and state.is_prompt and model:
             path = recording_path(self._folder.path(LESSONS))
-            take = self.take = LessonTake(self._bench.needs_source(), path, state, bool(model.front.motion))
+            take = self.take = LessonTake(source, path, state, bool(model.front.motion))
         if take:
             take.on_lesson(state)
         if state.is_result:
-            keeper = threading.Thread(target=self._keep, args=(state, run, take, self.name))
+            keeper = threading.Thread(target=self._keep, args=(state, run, take))
             self._keepers = [*filter(threading.Thread.is_alive, self._keepers), keeper]
             keeper.start()
 
@@ -93,11 +97,11 @@ class Teaching:
         for keeper in self._keepers:
             keeper.join()
 
-    def _keep(self, state: LessonState, run: LiveRun, take: LessonTake | None, name: str) -> None:
+    def _keep(self, state: LessonState, run: LiveRun, take: LessonTake | None) -> None:
         if take:
             take.close()
         with self._lock:
-            outcome = JobState(command_line("run", name), running=False)
+            outcome = JobState(self.command, running=False)
             try:
                 if state.phase in ("refused", "cancelled"):
                     outcome = replace(outcome, problem=Problem(state.text))
@@ -130,4 +134,5 @@ class Teaching:
         self._adopt(name, model)
         if bench.run and (bench.run is not run or model.fingerprint != learnt.fingerprint):
             bench.run_by(model)
-        return Taught(name, self._earlier_name, (("Lesson", state.text),), state.phase != "learnt")
+        self._is_undone = state.phase == "forgotten" or (state.phase == "undone" and not self._is_undone)
+        return Taught(name, self._earlier_name, (("Lesson", state.text),), self._is_undone)

@@ -89,6 +89,9 @@ class Bench:
         """Decide by this form of the model, with no break in sampling."""
         run = self.needs_run()
         run.use_model(model)
+        servos = self._rig_with(self.edited_poses, model).servos
+        if servos and servos != run.rig.servos:  # A new gesture may have a usual pose.
+            run.use_poses(servos)
         if self.earlier:
             run.lessons.remember(self.earlier)
 
@@ -106,8 +109,8 @@ class Bench:
         save_poses(path, rig)
         self.source, self.edited_poses = replace(self.needs_source(), rig=rig, rig_path=path), {}
 
-    def _rig_with(self, poses: dict[str, Angles]) -> Rig:
-        rig, model = self.needs_source().rig, self.model
+    def _rig_with(self, poses: dict[str, Angles], model: Model | None = None) -> Rig:
+        rig, model = self.needs_source().rig, model or self.model
         rig = with_hand(rig, model.classes, model.control.rest) if model else with_hand(rig, ())
         servos: Servos | None = rig.servos and replace(rig.servos, poses={**rig.servos.poses, **poses})
         return replace(rig, servos=servos)

@@ -10,6 +10,7 @@ from myoedge.board.pi.workers.pool import WorkerPool
 from myoedge.board.rig.file import Adc, Outputs, Rig, read_rig
 from myoedge.core.errors import InputError
 from myoedge.data.recording import Dataset
+from myoedge.ui.folder import Folder
 from myoedge.ui.live.arm import Arm
 from myoedge.ui.live.arm_pool import ArmPool
 
@@ -38,6 +39,14 @@ class Source:
     def simulated(self) -> bool:
         """Whether its results are of no person who is wearing it now."""
         return self.arm is not None or self.rig.source.is_synthetic
+
+    def flags(self, folder: Folder) -> dict[str, object]:
+        """Those that give a command this source."""
+        return {
+            "rig": self.rig_path and folder.name(self.rig_path),
+            "simulate": bool(self.arm and not self.replayed),
+            "replay": self.replayed[0] if self.replayed else None,
+        }
 
     def open(self, rig: Rig, schedule: Schedule | None = None) -> WorkerPool:
         """The workers for one run or one recording."""

@@ -15,23 +15,13 @@ from myoedge.ui.wording import command_line
 _MOST_HOLDS = 500
 
 
-def source_flags(session: Session) -> dict[str, object]:
-    """Those that give a command the page's source."""
-    source = session.bench.needs_source()
-    return {
-        "rig": source.rig_path and session.folder.name(source.rig_path),
-        "simulate": bool(source.arm and not source.replayed),
-        "replay": source.replayed[0] if source.replayed else None,
-    }
-
-
 def _new_take(session: Session, schedule: Schedule, tags: Mapping[str, str]) -> Take:
     """A recording that is yet to start."""
     session.recorder.check_idle()
     session.end_practice()
     source = session.bench.needs_source()
     command = command_line(
-        "record", output=RECORDINGS, **source_flags(session), gestures=",".join(schedule.gestures),
+        "record", output=RECORDINGS, **source.flags(session.folder), gestures=",".join(schedule.gestures),
         repetitions=schedule.repetitions, hold=schedule.hold_s, pause=schedule.pause_s, **tags,
     )  # fmt: skip
     path = recording_path(session.folder.path(RECORDINGS))

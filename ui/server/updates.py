@@ -10,7 +10,6 @@ from myoedge.classifiers.table import METHODS
 from myoedge.ui.live.arm_pool import ArmPool
 from myoedge.ui.live.poses import USUAL_POSES
 from myoedge.ui.live.recording import Take
-from myoedge.ui.requests.record import source_flags
 from myoedge.ui.session import Session
 from myoedge.ui.wording import Problem, command_line
 
@@ -104,7 +103,7 @@ def state_of(session: Session) -> Plain:
 def _source(session: Session) -> Plain | None:
     if (source := session.bench.source) is None:
         return None
-    adc, arm, flags = source.rig.source, source.arm, source_flags(session)
+    adc, arm, flags = source.rig.source, source.arm, source.flags(session.folder)
     names = ("gestures", "gesture", "rest", "effort", "fault", "fault_channel", "is_recording")
     return {
         "title": source.title,
@@ -161,7 +160,7 @@ def _lesson(session: Session) -> dict[str, Plain]:
         "saved": not take.active and take.frames > 0, "complete": take.complete, "warnings": (),
         "simulated": take.source.simulated, "gestures": take.gestures,
         "hold_s": (take.pace.reaction_ms + take.pace.hold_ms) / 1000, "pause_s": take.pace.relax_ms / 1000,
-        "repetitions": (), "command": command_line("run", session.teaching.name), "problem": take.problem,
+        "repetitions": (), "command": session.teaching.command, "problem": take.problem,
     }  # fmt: skip
     return {"lesson": shown}
 

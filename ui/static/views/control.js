@@ -150,7 +150,7 @@ function teachPanel() {
   const job = parts.jobPanel((taught) => [
     note("good", `${taught.undone ? "Undone" : "Taught"}. The hand now runs on ${taught.model}.`),
     parts.figures(taught.rows),
-    row(button(taught.undone ? "Undo that" : "Undo the lesson", () => problem.ask("undo"))),
+    row(button(taught.undone ? "Redo the lesson" : "Undo the lesson", () => problem.ask("undo"))),
   ]);
   const teach = () => problem.ask("teach", { gesture: gesture.value });
   const form = parts.form(teach, row(field("Gesture to teach", gesture), start));

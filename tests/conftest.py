@@ -23,6 +23,12 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.hookimpl(wrapper=True, optionalhook=True)
+def pytest_xdist_auto_num_workers():
+    """One more than there are cores, since the page's tests and the rigs spend much of their time waiting."""
+    return (yield) + 1
+
+
 def _fail_skips_in_ci(report):
     if report.skipped and os.environ.get("CI"):
         report.outcome = "failed"

@@ -13,12 +13,9 @@ from myoedge.firmware_gen.export import export
 from support import needs
 
 STRICT = ["-Wall", "-Wextra", "-Wconversion", "-pedantic", "-Werror"]
-SANITIZERS = [
-    "-O1" if os.environ.get("CI") else "-O0",
-    "-fsanitize=address,undefined",
-    "-fno-sanitize-recover=all",
-]
-"""-O0 compiles in half the time and keeps every check at run time. -O1 adds the optimiser's warnings."""
+_LEVEL = ["-O1"] if os.environ.get("CI") else ["-O0", "-Dalways_inline=unused"]
+"""Unoptimised, a build takes half the time and keeps every check. CI adds the optimiser's warnings."""
+SANITIZERS = [*_LEVEL, "-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
 _PUSH, _STEP, _IMU, _INIT = range(4)
 _DECISION, _FILTER, _FEATURES, _MOTION = -1, 0, 1, 4
 _programs = {}

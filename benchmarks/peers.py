@@ -3,6 +3,7 @@
 Needs arm-none-eabi-gcc and the `bench` extra. CMSIS-DSP is fetched once, as pip's source package `cmsisdsp`.
 """
 
+import sys
 import tarfile
 from dataclasses import replace
 from pathlib import Path
@@ -17,7 +18,8 @@ from sklearn.ensemble import RandomForestClassifier
 from sklearn.linear_model import LogisticRegression
 from workload import reference_workload
 
-from myoedge.hil.emulators.bench import measure
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+from support.bench import measure
 
 HERE = Path(__file__).with_name("peer_sources")
 BOARDS = {"emu-m0": [], "emu-m4": ["-mfpu=fpv4-sp-d16", "-mfloat-abi=hard"]}

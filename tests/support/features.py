@@ -11,8 +11,8 @@ from myoedge.features.plan import plan_features
 from myoedge.firmware_gen.c.generate import kernel_files
 from myoedge.firmware_gen.emit.part import Context
 from myoedge.firmware_gen.stages.features.part import part
-from myoedge.hil.emulators.bench import measure
 from support import needs
+from support.bench import measure
 from support.native import SANITIZERS, STRICT
 
 KERNELS = needs.ROOT / "firmware_gen" / "kernels"

@@ -6,7 +6,7 @@ import struct
 
 import pytest
 
-from myoedge.hil.emulators.bench import measure
+from support.bench import measure
 
 pytest.importorskip("unicorn")
 

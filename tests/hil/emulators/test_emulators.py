@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 
 from myoedge.core.errors import CheckError
-from myoedge.hil.emulators.bench import measure
 from myoedge.hil.replay.run import replay
+from support.bench import measure
 from support.link import shared_model, short_dataset
 from support.needs import tool
 

@@ -4,17 +4,21 @@ import struct
 import subprocess
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 from myoedge.board.build.bare_metal import Toolchain
 from myoedge.board.build.image import Image
 from myoedge.board.catalogue.board import Board
 from myoedge.board.catalogue.load import find_board
-from myoedge.board.firmware.sources import config_file, firmware_files
+from myoedge.board.firmware.sources import config_file
 from myoedge.core.errors import CheckError, InputError
 from myoedge.firmware_gen.c.generate import kernel_files
 from myoedge.firmware_gen.link.files import link_files
 from myoedge.hil.emulators.process import emulator_command
 
+_OWN = {
+    name: Path(__file__).with_name(name).read_text("utf-8") for name in ("bench_main.c", "myoedge_bench.h")
+}
 _STACK_BYTES = 32768
 _LIMIT_S = 1800
 
@@ -52,8 +56,8 @@ def measure(
         raise InputError(f"{board.name} cannot count a program's instructions.", "Use emu-m0 or emu-m4.")
     tools = Toolchain(board, compiler, flags, libraries)
     units = [name for name in sources if name.endswith((".c", ".cpp"))]
-    objects = tools.compile({**sources, **firmware_files("myoedge_bench.h")}, units)
-    files = firmware_files("bench_main.c", "myoedge_bench.h") | link_files()
+    objects = tools.compile({**sources, **_OWN}, units)
+    files = _OWN | link_files()
     files |= kernel_files(["myoedge_base.h"]) | config_file(board, None, {"STACK_BYTES": _STACK_BYTES})
     command = emulator_command(board, Image(tools.link(files, "bench_main.c", objects), tools.name))
     done = subprocess.run(command, input=data, capture_output=True, timeout=_LIMIT_S, check=False)

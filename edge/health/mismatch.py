@@ -7,7 +7,7 @@ import numpy as np
 from myoedge.core.arrays import Int16s
 from myoedge.front import FrontEnd
 from myoedge.health.advice import CLIPPED_SERIOUS
-from myoedge.health.live import Source
+from myoedge.health.live import Recent, Source
 from myoedge.health.measures import level
 
 _REST_WINDOWS, _REST_WINDOW_S = 12, 0.25
@@ -25,21 +25,16 @@ class RestCheck:
         self, adc: Source, rest_mean: Sequence[float], rest_rms: Sequence[float], used: Sequence[int]
     ) -> None:
         self._adc, self._mean, self._rms, self._used = adc, rest_mean, rest_rms, used
-        self._heard: list[Int16s] | None = []
-        self._frames = 0
+        self._first_seconds: Recent | None = Recent(adc, 1000 * _REST_WINDOWS * _REST_WINDOW_S)
 
     def warnings(self, raw: Int16s) -> list[str]:
         """Empty but for one batch of frames, three seconds in."""
-        if self._heard is None:
+        if heard := self._first_seconds:
+            heard.add(raw)
+        if not (heard and heard.full):
             return []
-        self._heard.append(raw)
-        size = round(self._adc.rate_hz * _REST_WINDOW_S)
-        self._frames += len(raw)
-        if self._frames < _REST_WINDOWS * size:
-            return []
-        windows = np.concatenate(self._heard)[: _REST_WINDOWS * size].reshape(_REST_WINDOWS, size, -1)
-        self._heard = None
-        quietest = windows[windows.var(axis=1).sum(axis=1).argmin()]
+        self._first_seconds = None
+        quietest = min(np.array_split(heard.counts, _REST_WINDOWS), key=lambda each: each.var(axis=0).sum())
         means, levels, (low, high) = quietest.mean(axis=0), level(quietest), self._adc.rails
         found = []
         for at in self._used:

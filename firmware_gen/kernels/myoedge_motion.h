@@ -25,13 +25,13 @@ enum {
 #define MYOEDGE_IMU_STILL_TILT 182u /* one degree */
 
 typedef struct {
-    uint32_t step_factor; /* a step is (counts * step_factor) >> step_shift */
+    uint32_t step_factor; /* a sample's turn, in 2^-32 turns, is (counts * step_factor) >> step_shift */
     uint8_t step_shift;
     uint8_t period_shift; /* the bias is revised every 2^period_shift samples */
-    int32_t weight;       /* where gravity's share settles */
-    int32_t weakest;      /* less acceleration than this tells no tilt; at least 1 */
-    int32_t still_rate;   /* a rate that changes by more than this is movement */
-    int32_t largest_bias; /* below 2^26 */
+    int32_t weight;       /* where gravity's share of each new angle settles, Q16 */
+    int32_t weakest;      /* less acceleration than this, in counts, tells no tilt; at least 1 */
+    int32_t still_rate;   /* a rate that changes by more counts than this is movement */
+    int32_t largest_bias; /* in 2^-32 turns a sample; below 2^26 */
 } myoedge_tuning_t;
 
 /* 4096 * low / high, rounded down, for low <= high and 0 < high <= 2^15. */

@@ -1,7 +1,11 @@
 """The motion stage as C: joint angles, IMU features and the OR rule."""
 
+import textwrap
+from dataclasses import asdict
+
 import numpy as np
 
+from myoedge.firmware_gen.emit.kernels import struct_constant
 from myoedge.firmware_gen.emit.part import Context, Field, Part
 from myoedge.firmware_gen.emit.text import comment, literal, table
 from myoedge.motion.stage import MotionStage
@@ -9,16 +13,6 @@ from myoedge.motion.tuning import SENSOR_FEATURES, SENSOR_VALUES
 
 _IMU_WORDS = 11
 """``MYOEDGE_IMU_WORDS``."""
-_TUNING = {
-    "step_factor": "from a rate in counts to a sample's turn, in 2^-32 turns",
-    "step_shift": "after that product",
-    "period_shift": "log2 of the samples between revisions of the bias",
-    "weight": "gravity's share of each new angle, Q16",
-    "weakest": "the least acceleration that tells a tilt, in counts",
-    "still_rate": "the most that a still sensor's rate changes, in counts",
-    "largest_bias": "in 2^-32 turns a sample",
-}
-"""The members of ``myoedge_tuning_t``, in its order."""
 
 
 def part(stage: MotionStage, context: Context) -> Part:
@@ -41,18 +35,13 @@ def part(stage: MotionStage, context: Context) -> Part:
 
 def _tracker(stage: MotionStage, name: str) -> str:
     tuning = stage.tuning
-    values = "".join(
-        f"        {literal(getattr(tuning, member))}, /* {member}: {meaning} */\n"
-        for member, meaning in _TUNING.items()
-    )
+    constant = struct_constant("myoedge_motion.h", "myoedge_tuning_t", "tuning", asdict(tuning))
     return f"""\
 /* One sample of one IMU: {stage.rate_hz:g} Hz, {stage.counts_per_g:g} counts per g, \
 {stage.counts_per_dps:g} per deg/s. */
 MYOEDGE_NOINLINE void {name}_imu_track(int32_t *sensor, int32_t up, int32_t side, int32_t rate)
 {{
-    const myoedge_tuning_t tuning = {{
-{values}    }};
-    myoedge_imu_track(sensor, myoedge_tilt(side, up, tuning.weakest), rate, &tuning);
+{textwrap.indent(constant, "    ")}    myoedge_imu_track(sensor, myoedge_tilt(side, up, tuning.weakest), rate, &tuning);
     sensor[MYOEDGE_IMU_LIFE] = {literal(tuning.life + 1)}; /* decisions until it counts as silent */
 }}
 """

@@ -12,12 +12,12 @@ from support.reference import workload
 GCC = "arm-none-eabi-gcc"
 DEFAULT, HUDGINS, LABEL_ONLY = "Default", "Hudgins", "Hudgins, label only"
 MEASURED = {
-    (DEFAULT, "emu-m0", GCC, "step"): 56_365,
-    (DEFAULT, "emu-m4", GCC, "step"): 29_498,
-    (DEFAULT, "emu-m0", GCC, "push"): 65_726,
-    (DEFAULT, "emu-m4", GCC, "push"): 36_040,
-    (DEFAULT, "emu-m0", "ziglang", "step"): 59_299,
-    (DEFAULT, "emu-m4", "ziglang", "step"): 30_354,
+    (DEFAULT, "emu-m0", GCC, "step"): 56_199,
+    (DEFAULT, "emu-m4", GCC, "step"): 29_399,
+    (DEFAULT, "emu-m0", GCC, "push"): 65_566,
+    (DEFAULT, "emu-m4", GCC, "push"): 35_947,
+    (DEFAULT, "emu-m0", "ziglang", "step"): 59_268,
+    (DEFAULT, "emu-m4", "ziglang", "step"): 30_267,
     (LABEL_ONLY, "emu-m0", GCC, "step"): 35_300,
     (LABEL_ONLY, "emu-m4", GCC, "step"): 20_255,
     (LABEL_ONLY, "emu-m0", GCC, "push"): 42_528,

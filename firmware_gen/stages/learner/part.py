@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from myoedge.firmware_gen.emit.kernels import struct_constant
 from myoedge.firmware_gen.emit.part import Context, Field, Part
 from myoedge.firmware_gen.emit.templates import templates_of
 from myoedge.firmware_gen.emit.text import define, table
@@ -31,6 +32,15 @@ def classifier_part(model: Model, learner: Learner, context: Context) -> Part:
         ),
         define(f"{name.upper()}_TRAINED_LOUDEST", learner.trained_loudest, "and of the loudest class"),
     ]
+    members = vars(learner) | {
+        "precision": f"{name}_precision",
+        "apart": f"{name}_apart[0]",
+        "features": f"{name.upper()}_FEATURES",
+        "classes": f"{name.upper()}_CLASSES",
+        "rest": model.control.rest,
+    }
+    structure = struct_constant("myoedge_learner.h", "myoedge_structure_t", f"{name}_structure", members)
+    tables.append(f"\nstatic {structure}")
     return Part(
         kernels=("myoedge_lesson.h",),
         code=_render("classifier.c", model, learner, context, tables="".join(tables)),
@@ -74,20 +84,8 @@ def _state_bytes(model: Model, learner: Learner, context: Context) -> int:
 
 def _render(template: str, model: Model, learner: Learner, context: Context, tables: str = "") -> str:
     name, capitals = context.name, context.name.upper()
-    structure = {
-        "precision": f"{name}_precision",
-        "apart": f"{name}_apart[0]",
-        "features": f"{capitals}_FEATURES",
-        "classes": f"{capitals}_CLASSES",
-        "rest": model.control.rest,
-        "rows": learner.rows,
-        "weight_shift": learner.weight_shift,
-        "weight_limit": learner.weight_limit,
-        "quiet": learner.quiet,
-        "least_windows": learner.least_windows,
-    }
     return _TEMPLATES.get_template(f"{template}.j2").render(
-        name=name, NAME=capitals, context=context, learner=learner, structure=structure, tables=tables,
+        name=name, NAME=capitals, context=context, learner=learner, rest=model.control.rest, tables=tables,
         patterns=model.patterns, steadied=bool(model.steadying), proportional=_is_proportional(model),
         means_bytes=len(learner.block) - 12 - 2 * context.classes, slices=learner.slices,
     )  # fmt: skip

@@ -6,6 +6,7 @@ import pytest
 import myoedge
 from myoedge.board.rig.file import Adc
 from myoedge.health.live import Recent
+from myoedge.health.mismatch import RestCheck
 
 RATE_HZ = 1000
 
@@ -29,6 +30,12 @@ def test_hum_is_the_same_share_live_and_recorded_even_off_its_frequency(hum_hz, 
     (recorded,) = myoedge.inspect(myoedge.from_arrays([counts], ["rest"], RATE_HZ)).quality.channels
     assert [recorded.hum_share, live(counts).hum_shares()[0]] == pytest.approx([share, share], abs=0.06)
     assert [each.problem.name for each in live(counts).complaints()] == ["mains hum"] * (share > 0.9)
+
+
+@pytest.mark.parametrize(("trained_rms", "warnings"), [(200, 0), (20, 1)])
+def test_a_rest_unlike_trainings_is_reported_once_after_three_seconds(trained_rms, warnings):
+    check = RestCheck(Adc("mcp3208", 1, RATE_HZ), [2048], [trained_rms], [0])
+    assert [len(check.warnings(signal(50, 0)[:RATE_HZ])) for _ in range(6)] == [0, 0, warnings, 0, 0, 0]
 
 
 def test_clipping_has_the_same_cure_live_and_recorded():

@@ -13,13 +13,17 @@ typedef char myoedge_needs_wrapping_cast[(int32_t)0xFFFFFFFFUL == -1 ? 1 : -1];
 #if defined(__GNUC__)
 #define MYOEDGE_INLINE   static inline __attribute__((always_inline, unused))
 #define MYOEDGE_NOINLINE static __attribute__((noinline, unused))
-#define MYOEDGE_ALIGNED  __attribute__((aligned(4)))
 #define MYOEDGE_RARELY(x) __builtin_expect(!!(x), 0)
 #else
 #define MYOEDGE_INLINE   static inline
 #define MYOEDGE_NOINLINE static
-#define MYOEDGE_ALIGNED
 #define MYOEDGE_RARELY(x) (x)
+#endif
+
+#if defined(__GNUC__) && !defined(__AVR__) /* where padding would only waste RAM */
+#define MYOEDGE_ALIGNED __attribute__((aligned(4)))
+#else
+#define MYOEDGE_ALIGNED
 #endif
 
 #if defined(__clang__)

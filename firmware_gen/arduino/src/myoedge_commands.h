@@ -56,8 +56,7 @@ static void myoedge_transfer(myoedge_model_t *model, const char *text, bool is_p
     if (*text) text++;
     for (uint16_t at = first; at < size && (is_push ? myoedge_digit(*text) >= 0 : at - first < MYOEDGE_PULL_BYTES); at++) {
         const uint8_t byte = is_push ? to[at] = (uint8_t)myoedge_take_hex(text, 2) : from[at];
-        myoedge_print(byte >> 4, 16);
-        myoedge_print(byte & 15, 16);
+        myoedge_print(byte, 16, 2);
     }
     myoedge_end_line();
 }

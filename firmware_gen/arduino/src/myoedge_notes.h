@@ -2,17 +2,22 @@
 #ifndef MYOEDGE_NOTES_H
 #define MYOEDGE_NOTES_H
 
+#ifdef MYOEDGE_NOTES_FAULTS /* A sketch whose model has a health stage defines this, and the function. */
 static const __FlashStringHelper *fault_name(uint8_t cause);
+#endif
 
 static void myoedge_note(uint8_t kind, int16_t value, int16_t detail)
 {
     const __FlashStringHelper *before, *after = nullptr; /* Between them may stand a gesture's name, or a number. */
     bool names_gesture = false;
     uint16_t number = 0;
+    (void)detail;
     switch (kind) {
     case MYOEDGE_EVENT_ACTION: before = F("action "), names_gesture = true; break;
+#ifdef MYOEDGE_NOTES_FAULTS
     case MYOEDGE_EVENT_FAULT: before = F("fault: channel "), number = detail + 1, after = fault_name(value); break;
     case MYOEDGE_EVENT_SOUND: before = F("the signal is sound again"); break;
+#endif
     case MYOEDGE_EVENT_SILENCE: before = F("fault: samples have stopped"); break;
     case MYOEDGE_EVENT_GAP: before = F("gap "), number = value; break;
     case MYOEDGE_EVENT_SAFE: before = F("safe"); break;

@@ -23,19 +23,19 @@ static inline void myoedge_serial_begin(uint32_t baud)
 #endif
 }
 
-#if defined(__AVR__) /* where println() takes RAM for its line's end, and print() flash for numbers of 32 bits */
+#if defined(__AVR__) /* where println() takes RAM for its line's end */
 static inline void myoedge_end_line() { Serial.print(F("\r\n")); }
-
-static inline void myoedge_print(uint16_t number, uint8_t base = 10)
-{
-    const uint8_t digit = (uint8_t)(number % base);
-    if (number >= base) myoedge_print(number / base, base);
-    Serial.write((uint8_t)(digit < 10 ? '0' + digit : 'A' - 10 + digit));
-}
 #else
 static inline void myoedge_end_line() { Serial.println(); }
-static inline void myoedge_print(uint16_t number, uint8_t base = 10) { Serial.print((unsigned)number, base); }
 #endif
+
+/* With at least so many digits. It takes far less flash than print(), which is for numbers of 32 bits. */
+static inline void myoedge_print(uint16_t number, uint8_t base = 10, int8_t digits = 1)
+{
+    const uint8_t digit = (uint8_t)(number % base);
+    if (number >= base || digits > 1) myoedge_print(number / base, base, (int8_t)(digits - 1));
+    Serial.print((char)(digit < 10 ? '0' + digit : 'A' - 10 + digit));
+}
 
 template <typename Text> static void myoedge_println(Text text)
 {

@@ -24,7 +24,7 @@ static struct {
     void begin(uint32_t) {}
     void write(const uint8_t *bytes, size_t count) { fwrite(bytes, 1, count, stdout); }
     void print(const char *text) { fputs(text, stdout); }
-    void print(unsigned number, int) { printf("%u", number); }
+    void print(char letter) { putchar(letter); }
     void println() { puts(""); }
 } Serial;
 

@@ -2,19 +2,19 @@
 
 import threading
 from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from pathlib import PurePath
 
 from myoedge.adaptation.teachable import empty_slots, learner_of
 from myoedge.board.pi.lesson_state import LessonState
 from myoedge.board.pi.live import LiveRun
-from myoedge.board.pi.recorder import recording_path
 from myoedge.board.pi.schedule import Schedule
 from myoedge.core.errors import InputError
 from myoedge.matching import class_numbers
 from myoedge.model import Model
 from myoedge.modelfile import load_model, save_model
-from myoedge.ui.folder import LESSONS, Folder
+from myoedge.ui.folder import Folder
 from myoedge.ui.jobs.runner import Jobs, JobState
 from myoedge.ui.live.bench import Bench
 from myoedge.ui.live.lesson import LessonTake
@@ -48,15 +48,16 @@ class Teaching:
         self.name = self.command = self._earlier_name = ""
         self._is_undone = False
         self.take: LessonTake | None = None
-        self._keepers: list[threading.Thread] = []
+        self._keeper = ThreadPoolExecutor(1)
+        self._kept: Future[None] | None = None
 
     def start(self, gesture: str) -> None:
         """A lesson of every gesture, or of rest and one. A new name goes to the first empty spare slot."""
         run, model, arm = self._bench.needs_run(), self._bench.model, self._bench.needs_source().arm
         assert model
         learner_of(model)
-        if self.take and self.take.active:
-            raise InputError("a lesson is under way.", "Let it end, or press Stop.")
+        self.check_idle()
+        stops = self._bench.arming.stops
         names = Schedule((gesture,)).gestures if gesture.strip() else ()
         if names and (slot := int(class_numbers(names, model.classes)[0])) >= 0:
             names = (model.classes[slot],)
@@ -69,33 +70,38 @@ class Teaching:
                 arm.learn(names[0])
             classes = tuple(names[0] if at == empty[0] else each for at, each in enumerate(model.classes))
             self._bench.run_by(replace(model, classes=classes))
+        if stops != self._bench.arming.stops:  # Stop was pressed while the C was being built.
+            self._bench.run_by(model)
+            return
         self._jobs.forget("teach")
         run.lessons.teach(names)
 
+    def check_idle(self) -> None:
+        """Refuse whatever would change the running model before a lesson has been saved."""
+        if (self.take and self.take.active) or (self._kept and not self._kept.done()):
+            raise InputError("a lesson is under way.", "Let it end, or press Stop.")
+
     def cancel(self) -> None:
         """Drop the lesson that is under way, if any."""
-        if self.take and self.take.active and (run := self._bench.run):
+        if (run := self._bench.run) and (model := self._bench.model) and model.learner:
             run.lessons.cancel()
 
     def on_lesson(self, state: LessonState, run: LiveRun) -> None:
-        """On the sampling thread, which no file may hold up."""
+        """On the sampling thread, which must not wait for a file to be written."""
         take, model = self.take if self.take and self.take.active else None, self._bench.model
         source = self._bench.needs_source()
         self.command = command_line("run", self.name, **source.flags(self._folder))
         if take is None and state.is_prompt and model:
-            path = recording_path(self._folder.path(LESSONS))
-            take = self.take = LessonTake(source, path, state, bool(model.front.motion))
+            take = self.take = LessonTake(source, self._folder, state, bool(model.front.motion))
         if take:
             take.on_lesson(state)
         if state.is_result:
-            keeper = threading.Thread(target=self._keep, args=(state, run, take))
-            self._keepers = [*filter(threading.Thread.is_alive, self._keepers), keeper]
-            keeper.start()
+            self._kept = self._keeper.submit(self._keep, state, run, take)
 
     def close(self) -> None:
         """Wait until every file is whole."""
-        for keeper in self._keepers:
-            keeper.join()
+        if self._kept:
+            self._kept.result()
 
     def _keep(self, state: LessonState, run: LiveRun, take: LessonTake | None) -> None:
         if take:
@@ -105,6 +111,9 @@ class Teaching:
             try:
                 if state.phase in ("refused", "cancelled"):
                     outcome = replace(outcome, problem=Problem(state.text))
+                    model = self._bench.model
+                    if model and run is self._bench.run and run.lessons.model().classes != model.classes:
+                        self._bench.run_by(model)  # The spare slot gives up the new gesture's name.
                 elif taught := self._save(run, state):
                     outcome = replace(outcome, result=taught)
                 else:

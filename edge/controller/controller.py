@@ -56,24 +56,30 @@ class Controller:
         return self._supervisor.reason
 
     def use(self, plan: Plan, hand: Hand | None) -> None:
-        """Go on with this plan and hand, from the present angles. A safe state is kept."""
+        """Go on with this plan and hand, from the present angles and the first grip. A safe state is kept."""
         self.plan, self._supervisor.resume = plan, plan.resume
-        self.hand = hand.start(self.hand.angles if self.hand else ()) if hand else None
         self._poseless = (-1, plan.rest, hand.next_grip) if hand else ()
+        old, self.hand = self.hand, hand.start(self.hand.angles if self.hand else ()) if hand else None
+        if old and self.hand:
+            if self._supervisor.safe:  # A slack hand stays so.
+                self.hand.move(-1, 0, safe=True)
+            self._write()  # The end stops may have moved.
+            if old.grip:
+                self.emit(Event(Kind.GRIP, 0))
 
     def begin(self, now_ms: int, restarted: bool = False) -> None:
         """A restart by a watchdog is a fault, which finds the joints where the actuator says that they are."""
         self._heard_ms, self._button = now_ms, Button(now_ms)
-        self.regain()
+        self._place()
         self.emit(Event(Kind.RESET, int(restarted)))
         if restarted:
             self.fail(Reason.WATCHDOG)
+        self._write()
 
     def regain(self) -> None:
         """Carry on from where the actuator says that the joints are."""
-        if self.hand and self._actuator:
-            self.hand.place(self._actuator.read())
-            self._write()
+        self._place()
+        self._write()
 
     def tick(self, now_ms: int, heard: bool) -> None:
         """Say whether a frame has come. While none does, the clock steps the hand to its safe state."""
@@ -139,10 +145,12 @@ class Controller:
         """One press teaches every gesture, and two a new one. Three teach the first class, and so on."""
         if not (prompts := self.prompts):
             self.emit(Event(Kind.NO_GESTURE))
-        elif order < 0:
-            {Order.CANCEL: prompts.cancel, Order.UNDO: prompts.undo, Order.FORGET: prompts.forget}[
-                Order(order)
-            ]()
+        elif order == Order.CANCEL:
+            prompts.cancel()
+        elif order == Order.UNDO:
+            prompts.undo()
+        elif order == Order.FORGET:
+            prompts.forget()
         else:
             prompts.teach(() if order == 1 else [prompts.spare_slot if order == 2 else order - 3])
 
@@ -165,6 +173,10 @@ class Controller:
             self.emit(Event(Kind.ACTION, action))
         if hand and hand.grip != grip:
             self.emit(Event(Kind.GRIP, hand.grip))
+
+    def _place(self) -> None:
+        if self.hand and self._actuator:
+            self.hand.place(self._actuator.read())
 
     def _write(self) -> None:
         if self.hand and self._actuator:

@@ -148,7 +148,6 @@ MYOEDGE_INLINE void myoedge_controller_begin(myoedge_controller_t *controller, u
     for (joint = 0; joint < MYOEDGE_JOINTS; joint++) angles[joint] = myoedge_actuator_read(joint);
     myoedge_hand_init(MYOEDGE_SERVOS(plan)(), &controller->hand, controller->joints);
     myoedge_joints_place(MYOEDGE_SERVOS(plan)().joints, &controller->hand.all, controller->joints, angles);
-    myoedge_controller_write(controller);
 #endif
 #if MYOEDGE_MODEL_CONSTANT(TEACHABLE)
     controller->prompts.phase = 0;
@@ -161,6 +160,9 @@ MYOEDGE_INLINE void myoedge_controller_begin(myoedge_controller_t *controller, u
     controller->at_fault = controller->is_silent = false;
     myoedge_on_event(MYOEDGE_EVENT_RESET, restarted, 0);
     if (restarted) myoedge_controller_fail(controller, MYOEDGE_REASON_WATCHDOG);
+#ifdef MYOEDGE_JOINTS
+    myoedge_controller_write(controller); /* Only now, so that a hand which is to be slack gets no pulse. */
+#endif
 }
 
 /* Call it in every loop, and say whether a frame has come. While none does, the clock steps the hand to its safe state. */

@@ -1,11 +1,11 @@
 """The page's side of a lesson that the controller leads: a recording of it, and prompts for a simulated arm."""
 
-from pathlib import Path
-
 from myoedge.board.pi.lesson_state import LessonState
+from myoedge.board.pi.recorder import recording_path
 from myoedge.board.pi.sampling.acquisition import Batch
 from myoedge.board.pi.sampling.capture import Capture, Mark
 from myoedge.core.errors import InputError
+from myoedge.ui.folder import LESSONS, Folder
 from myoedge.ui.live.source import Source
 from myoedge.ui.wording import Problem
 
@@ -13,8 +13,9 @@ from myoedge.ui.wording import Problem
 class LessonTake:
     """From a lesson's first prompt. The sampling thread tells it of the others, and of the frames."""
 
-    def __init__(self, source: Source, path: Path, first: LessonState, has_imu: bool) -> None:
-        self.source, self.path, self.gestures, self.pace = source, path, first.gestures, source.rig.teaching
+    def __init__(self, source: Source, folder: Folder, first: LessonState, has_imu: bool) -> None:
+        self.source, self.gestures, self.pace = source, first.gestures, source.rig.teaching
+        self.file: str | None = None
         self.active, self.complete, self.frames = True, False, 0
         self.problem: Problem | None = None
         self._mark: Mark = "", ""
@@ -25,6 +26,8 @@ class LessonTake:
             **({"simulated": "true"} if source.simulated else {}),
         }
         try:
+            path = recording_path(folder.path(LESSONS))
+            self.file = folder.name(path)
             self._capture = Capture(path, source.rig.source, source.rig.imu if has_imu else None, tags, True)
         except InputError as error:  # The lesson itself needs no file.
             self.problem = Problem.of(error)

@@ -47,6 +47,7 @@ class SetSteadiness:
         facts = session.needs_model()
         if session.series and session.series.running:
             raise InputError("a test is in progress, and its results are of one setting.", "End it first.")
+        session.teaching.check_idle()
         session.bench.set_steadiness(self.steadiness)
         session.facts = replace(facts, steadiness=self.steadiness)
 

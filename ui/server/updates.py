@@ -156,7 +156,7 @@ def _lesson(session: Session) -> dict[str, Plain]:
     if (take := session.teaching.take) is None:
         return {}
     shown = {
-        "file": session.folder.name(take.path), "active": take.active, "redoing": None,
+        "file": take.file, "active": take.active, "redoing": None,
         "saved": not take.active and take.frames > 0, "complete": take.complete, "warnings": (),
         "simulated": take.source.simulated, "gestures": take.gestures,
         "hold_s": (take.pace.reaction_ms + take.pace.hold_ms) / 1000, "pause_s": take.pace.relax_ms / 1000,

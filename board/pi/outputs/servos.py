@@ -138,8 +138,7 @@ class ServoOutput:
         if not self._worker:
             self._log(f"fault: {reason}")
             return
-        earlier = self._claim.reasons if self._claim and not self._claim.overdue else []
-        self._confirm([*earlier, reason])
+        self._claim = _Claim([*self._unlogged, reason], self._pool.now_ns())
 
     def heartbeat(self, settled: Pose | None = None) -> None:
         """Show the worker that the runtime is alive, and act on what it has said.
@@ -182,7 +181,7 @@ class ServoOutput:
             if self._worker and self._angles:
                 self.halt()
                 if not self._claim or (self._claim.overdue and not self._claim.asked):
-                    self._confirm([])
+                    self._claim = _Claim([], self._pool.now_ns())
                 until_ns = self._pool.now_ns() + _CLOSING_NS
                 while self._claim and self._pool.now_ns() < until_ns and not self._is_failed:
                     self._pool.wait(0.02, self._worker)
@@ -205,8 +204,9 @@ class ServoOutput:
     def _not_yet(self) -> str:
         return f"The servos have not {_STATES[self.hand.on_fault][1]}"
 
-    def _confirm(self, reasons: list[str]) -> None:
-        self._claim = _Claim(reasons, self._pool.now_ns())
+    @property
+    def _unlogged(self) -> list[str]:
+        return self._claim.reasons if self._claim and not self._claim.overdue else []
 
     def _start_worker(self) -> Worker:
         job = ServoJob(self.hand, self.table.i2c_bus, self._angles, self._pipe)
@@ -227,8 +227,7 @@ class ServoOutput:
         self._on_halt("the servo process was started again.", asked=False)
 
     def _on_halt(self, reason: str, asked: bool) -> None:
-        later = self._claim.reasons if self._claim and not self._claim.overdue else []
-        self._claim = _Claim([reason, *later], self._pool.now_ns(), asked)
+        self._claim = _Claim([reason, *self._unlogged], self._pool.now_ns(), asked)
         self._follows = self._is_still = False
         self.trouble = reason if self.armed else None
 

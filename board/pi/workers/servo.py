@@ -61,7 +61,7 @@ class ServoJob(Job):
     hand: Hand
     i2c_bus: int
     angles: Pose = ()
-    """Where a worker that died left the servos."""
+    """Where a worker that died left the servos. This one then begins halted."""
     watchdog_pipe: int | None = None
 
     def run(self, channel: Channel) -> None:
@@ -88,6 +88,8 @@ class _Servos:
         self._moving = self._asked = self._stalled = False
         self._heard_ns: int | None = None
         self._step_ns = self._check_ns = 0
+        if job.angles:
+            self._halt()
 
     def follow(self) -> None:
         """Take the messages that wait, write what has changed, and sleep until there is more to do."""

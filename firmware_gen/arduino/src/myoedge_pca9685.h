@@ -59,7 +59,6 @@ static void myoedge_pca9685_heard(bool heard)
     if (heard != myoedge_pca_is_silent) return;
     myoedge_pca_is_silent = !heard;
     myoedge_println(heard ? F("# the PCA9685 is back") : F("# the PCA9685 is silent: check its wiring"));
-    if (heard) myoedge_controller_fail(&myoedge_controller, MYOEDGE_REASON_ACTUATOR);
 }
 
 static void myoedge_actuator_open()
@@ -76,12 +75,16 @@ static void myoedge_actuator_write(uint8_t joint, int32_t angle)
 
 static void myoedge_actuator_disable(uint8_t joint) { myoedge_actuator_write(joint, MYOEDGE_SLACK); }
 
-/* A still hand is written too, twice a second, in case the chip has lost its power. */
+/* A still hand is written too, twice a second, in case the chip has lost its power.
+ * A silent chip is tried at every step, and is a fault once it has missed that try too. */
 static void myoedge_actuator_poll()
 {
-    if ((uint16_t)((uint16_t)millis() - myoedge_pca_checked_ms) < MYOEDGE_PCA_CHECK_MS) return;
+    const uint16_t every_ms = myoedge_pca_is_silent ? MYOEDGE_PLAN_STEP_MS : MYOEDGE_PCA_CHECK_MS;
+    if ((uint16_t)((uint16_t)millis() - myoedge_pca_checked_ms) < every_ms) return;
     myoedge_pca_checked_ms = (uint16_t)millis();
+    const bool was_silent = myoedge_pca_is_silent;
     myoedge_pca9685_heard(myoedge_pca9685_wake(MYOEDGE_PCA9685));
+    if (was_silent && myoedge_pca_is_silent) myoedge_controller_fail(&myoedge_controller, MYOEDGE_REASON_ACTUATOR);
     myoedge_controller_write(&myoedge_controller);
 }
 

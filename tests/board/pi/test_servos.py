@@ -66,6 +66,16 @@ def test_a_dead_servo_worker_is_started_again_and_takes_the_safe_pose():
         rig.until(lambda: rig.pulses_us == FIST_US)
 
 
+def test_a_new_servo_worker_leaves_a_slack_hand_slack():
+    with gripping(safety=Safety(on_fault="slack")) as rig:
+        rig.world.adc_fault, seen = AdcFault.ZEROS, set()
+        rig.until(lambda: rig.pulses_us == (0, 0))
+        rig.advance(0.1)
+        servo_worker(rig).process.kill()
+        rig.until(lambda: seen.add(rig.world.pulse_ns[0]) or "started again" in rig.log[-1])
+        assert seen == {0}
+
+
 def test_no_pose_is_claimed_while_the_bus_is_held():
     with gripping() as rig:
         rig.world.i2c_held, rig.world.adc_fault = 1, AdcFault.SILENT

@@ -70,6 +70,20 @@ def test_a_watchdogs_reset_finds_the_hand_where_the_actuator_has_it():
     )
 
 
+def test_a_hand_that_is_to_be_slack_gets_no_pulse_from_a_watchdogs_reset_or_new_poses():
+    made = gripping(f"{RIG}[safety]\non_fault = 'slack'").run((FAIL, Reason.LATE))
+    made.log.clear()
+    made.controller.use(made.controller.plan, made.hand)
+    made.run((RESET, 1))
+    assert {angle for what, _, angle, _ in made.log if what == 1} == {-1}
+
+
+def test_a_tighter_end_stop_reaches_the_actuator_at_once():
+    made = gripping()
+    made.controller.use(made.controller.plan, hand_of(f"{RIG}max_deg = 120", made.model))
+    assert made.written == (12000,)
+
+
 def test_where_faults_are_ignored_a_proportional_hand_still_closes_through_one():
     model, (_, counts) = small_model({"control.proportional": True}, wearer()), frames("fist", 750)
     counts[:, 3] = 2048

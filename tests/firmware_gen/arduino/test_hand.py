@@ -140,7 +140,10 @@ def test_a_pca9685_is_set_up_and_gets_each_decisions_pulses_or_is_missed():
         pulses_us = np.where(counts & 0x1000, 0, counts * 4.88)  # Bit 12 is "fully off".
         np.testing.assert_allclose(pulses_us, moved.pulses_us[:, servo], atol=3)
     assert (moved.pulses_us.min(), len(np.unique(moved.pulses_us)) > 10) == (0, True)
-    assert notes_of(uno.played(image, frames[:300])) == ["# the PCA9685 is silent: check its wiring"]
+    assert notes_of(uno.played(image, frames[:300])) == [
+        "# the PCA9685 is silent: check its wiring",
+        "# safe",
+    ]
 
 
 def test_fourteen_servos_wake_in_turn_and_go_slack():
@@ -195,6 +198,14 @@ def test_a_hang_or_a_silent_adc_brings_the_safe_pose_at_its_set_speed(statement,
     assert closed > 1400
     assert steps[:4] == pytest.approx(closed - 100 * np.arange(4), abs=11)  # 18 degrees a decision
     assert 1000 in steps
+
+
+def test_one_missed_write_to_a_pca9685_is_made_good_within_a_step_and_is_no_fault():
+    image, frames, _ = live(GRIPPER, sabotaged("myoedge_pca9685_heard(false);"))
+    run = uno.played(image, frames[:490], i2c_addresses=[0x40])
+    assert notes_of(run) == ["# the PCA9685 is silent: check its wiring", "# the PCA9685 is back"]
+    missed_s, writes_s = decided_s(run)[15], np.array([at_s for at_s, _ in run.i2c_writes(0x40)])
+    assert writes_s[writes_s > missed_s].min() < missed_s + 0.055
 
 
 def test_a_servo_pin_with_no_poses_gets_no_pulses(cli, tmp_path):

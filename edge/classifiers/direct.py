@@ -11,10 +11,11 @@ import numpy as np
 
 from myoedge.classifiers.base import Fitted, Task
 from myoedge.classifiers.linear import FloatLinear, quantise_linear
+from myoedge.classifiers.options import ClassifierOptions
 from myoedge.core.arrays import Floats, Int16s
 from myoedge.core.errors import InputError, counted
 from myoedge.core.formats import FEATURE_ONE
-from myoedge.core.schema import check_range, from_plain
+from myoedge.core.schema import between, from_plain
 
 ODDS = 10.0
 """The natural-log odds that a score of 1 stands for."""
@@ -25,26 +26,20 @@ _FIRM = 85
 
 
 @dataclass(frozen=True)
-class Options:
+class Options(ClassifierOptions):
     """The recipe keys of ``direct``."""
 
-    threshold: float = 0.25
+    threshold: float = between(0.25, 0.02, 0.9)
     """A movement starts at this share of the way from rest to its usual level, or above rest's noise."""
-    release: float = 0.6
+    release: float = between(0.6, 0.05, 1)
     """It stops at this share of that threshold."""
     switch: Literal["auto", "co-contraction", "double-pulse", "hold", "none"] = "auto"
     """What changes the grip. By default a co-contraction on two sites, and a double pulse on one."""
-    pulse_ms: float = 500.0
+    pulse_ms: float = between(500.0, 50, 5000)
     """The longest pulse of a double pulse, and the longest pause between the two."""
-    hold_ms: float = 2000.0
+    hold_ms: float = between(2000.0, 200, 60_000)
     hold_gesture: str | None = None
     """The movement whose long hold changes the grip. By default the one whose name says that it opens."""
-
-    def __post_init__(self) -> None:
-        check_range("classifier.threshold", self.threshold, 0.02, 0.9)
-        check_range("classifier.release", self.release, 0.05, 1)
-        check_range("classifier.pulse_ms", self.pulse_ms, 50, 5000)
-        check_range("classifier.hold_ms", self.hold_ms, 200, 60_000)
 
 
 @dataclass(frozen=True, eq=False)

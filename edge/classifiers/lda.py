@@ -7,20 +7,18 @@ import numpy as np
 
 from myoedge.classifiers.base import Fitted, Task
 from myoedge.classifiers.linear import FloatLinear, quantise_linear
+from myoedge.classifiers.options import ClassifierOptions
 from myoedge.core.arrays import Floats, Int16s
 from myoedge.core.formats import FEATURE_ONE
-from myoedge.core.schema import check_range, from_plain
+from myoedge.core.schema import between, from_plain
 
 
 @dataclass(frozen=True)
-class Options:
-    shrinkage: float = 0.02
+class Options(ClassifierOptions):
+    shrinkage: float = between(0.02, 0, 1)
     """How far the covariance moves towards a multiple of the identity, as in scikit-learn."""
     priors: Literal["equal", "data"] = "equal"
     """How long each gesture was recorded for says little about how often it will be used."""
-
-    def __post_init__(self) -> None:
-        check_range("classifier.shrinkage", self.shrinkage, 0, 1)
 
 
 @dataclass(frozen=True, eq=False)

@@ -55,7 +55,7 @@ METHODS = {
 }
 
 IMPORTED = "imported"
-_NO_OPTIONS = f"{_HERE}.options:NoOptions"
+_NO_OPTIONS = f"{_HERE}.options:ClassifierOptions"
 _FROM_ESTIMATOR = Method(f"{_HERE}.own:fit_given", _NO_OPTIONS)
 _GIVEN = {
     IMPORTED: Method(

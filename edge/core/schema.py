@@ -111,10 +111,12 @@ def between(default: T, low: float, high: float) -> T:
     return dataclasses.field(default=default, metadata={"range": (low, high)})
 
 
-def check_ranges(value: Any) -> None:
-    """Refuse a dataclass that has a field outside the limits that ``between`` gave it."""
+def check_ranges(value: Any, prefix: str = "") -> None:
+    """Refuse a field outside the limits that ``between`` gave it. One whose default is a word may be a word."""
     for field in dataclasses.fields(value):
-        check_range(field.name, getattr(value, field.name), *field.metadata["range"])
+        given = getattr(value, field.name)
+        if "range" in field.metadata and not (isinstance(given, str) and isinstance(field.default, str)):
+            check_range(prefix + field.name, given, *field.metadata["range"])
 
 
 @functools.cache

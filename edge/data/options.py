@@ -4,7 +4,7 @@ from dataclasses import dataclass, fields
 from typing import Literal
 
 from myoedge.core.errors import InputError
-from myoedge.core.schema import check_range
+from myoedge.core.schema import between, check_range, check_ranges
 from myoedge.data.limits import MAX_RATE_HZ, MIN_RATE_HZ
 from myoedge.data.where import parse_where
 
@@ -18,12 +18,12 @@ class CueSchedule:
     labels: tuple[str | int, ...]
     hold_s: float
     """How long each gesture lasts."""
-    rest_s: float = 0.0
+    rest_s: float = between(0.0, 0, _DAY_S)
     """The pause after each gesture."""
-    start_s: float = 0.0
+    start_s: float = between(0.0, 0, _DAY_S)
     cycle_s: float | None = None
     """From the start of one pass through the labels to the next, if a longer pause lies between."""
-    cycles: int | None = None
+    cycles: int | None = between(None, 1, 100_000)
     """By default, as many as the file holds."""
     rest_label: str | None = None
     """The class of the pauses. By default they are unlabelled."""
@@ -34,9 +34,7 @@ class CueSchedule:
                 "data.cues.labels is empty.", "List the gestures in the order they were asked for."
             )
         check_range("data.cues.hold_s", self.hold_s, 0.01, _DAY_S)
-        check_range("data.cues.rest_s", self.rest_s, 0, _DAY_S)
-        check_range("data.cues.start_s", self.start_s, 0, _DAY_S)
-        check_range("data.cues.cycles", self.cycles, 1, 100_000)
+        check_ranges(self, "data.cues.")
         shortest = len(self.labels) * (self.hold_s + self.rest_s) - self.rest_s
         check_range("data.cues.cycle_s", self.cycle_s, round(shortest, 9), _DAY_S)
 

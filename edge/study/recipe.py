@@ -7,7 +7,7 @@ from typing import Literal
 
 from myoedge.core.errors import InputError, unknown
 from myoedge.core.files import PathLike
-from myoedge.core.schema import Setting, check_range, from_plain, load_toml
+from myoedge.core.schema import Setting, between, check_range, check_ranges, from_plain, load_toml
 from myoedge.data.options import DataOptions
 from myoedge.data.where import parse_where
 from myoedge.recipe import Recipe
@@ -91,24 +91,21 @@ class Comparison:
 class Quick:
     """The limits of ``--quick``."""
 
-    subjects: int = 2
-    folds: int = 2
+    subjects: int = between(2, 1, 5000)
+    folds: int = between(2, 1, 5000)
     """How many of a protocol's folds are run."""
-    windows: int = 1000
+    windows: int = between(1000, 50, 10**9)
     """For training; they are taken evenly."""
-    trials: int = 4
-    trees: int = 30
-    epochs: int = 3
-    measured: int = 6
+    trials: int = between(4, 1, 5000)
+    trees: int = between(30, 1, 5000)
+    epochs: int = between(3, 1, 5000)
+    measured: int = between(6, 0, 10**6)
     """Candidates whose cost is measured on the board, the best of each comparison first."""
     skip: tuple[str, ...] = ()
     """Comparisons to leave out."""
 
     def __post_init__(self) -> None:
-        for key in ("subjects", "folds", "trials", "trees", "epochs"):
-            check_range(f"quick.{key}", getattr(self, key), 1, 5000)
-        check_range("quick.windows", self.windows, 50, 10**9)
-        check_range("quick.measured", self.measured, 0, 10**6)
+        check_ranges(self, "quick.")
 
 
 @dataclass(frozen=True)

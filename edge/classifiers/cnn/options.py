@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from myoedge.core.errors import InputError
-from myoedge.core.schema import check_range
+from myoedge.core.schema import between, check_range, check_ranges
 
 MAX_LAYERS = 16
 MAX_CHANNELS = 1024
@@ -23,11 +23,11 @@ _KEYS = {
 @dataclass(frozen=True)
 class LayerOptions:
     kind: Literal["conv", "depthwise", "dense", "average", "max"]
-    filters: int | None = None
+    filters: int | None = between(None, 1, MAX_CHANNELS)
     """Outputs for each column; for ``depthwise``, for each channel of it."""
-    width: int | None = None
+    width: int | None = between(None, 1, MAX_TAPS)
     """In columns of the layer before. By default a convolution takes one, and a pool all."""
-    stride: int | None = None
+    stride: int | None = between(None, 1, MAX_TAPS)
     """By default a convolution moves one column, and a pool its width."""
     relu: bool | None = None
     """On by default."""
@@ -44,24 +44,22 @@ class LayerOptions:
             raise InputError(
                 f"classifier.layers: a layer of kind {self.kind!r} has no filters.", "Add filters = 8, say."
             )
-        check_range("classifier.layers.filters", self.filters, 1, MAX_CHANNELS)
-        check_range("classifier.layers.width", self.width, 1, MAX_TAPS)
-        check_range("classifier.layers.stride", self.stride, 1, MAX_TAPS)
+        check_ranges(self, "classifier.layers.")
 
 
 @dataclass(frozen=True)
 class Options:
     layers: tuple[LayerOptions, ...] | None = None
     """A dense layer with a score for each class always follows them."""
-    epochs: int = 60
+    epochs: int = between(60, 1, 10_000)
     """At most, in the search for the best one."""
-    patience: int = 10
+    patience: int = between(10, 1, 10_000)
     """The search stops after this many epochs with no gain on the held-out repetitions."""
-    learning_rate: float = 0.01
-    weight_decay: float = 0.05
-    dropout: float = 0.0
+    learning_rate: float = between(0.01, 1e-6, 1)
+    weight_decay: float = between(0.05, 0, 1)
+    dropout: float = between(0.0, 0, 0.9)
     """Before each layer that has one column of output and weights to learn."""
-    clip_percentile: float = 99.0
+    clip_percentile: float = between(99.0, 50, 100)
     """This share of the training input fits int8, and the rest saturates."""
     fine_tune: bool | Literal["auto"] = "auto"
     """Quantisation-aware training. ``auto``: when rounding to int8 costs over half a point."""
@@ -69,35 +67,21 @@ class Options:
     def __post_init__(self) -> None:
         if self.layers is not None:
             check_range("the number of classifier.layers", len(self.layers), 0, MAX_LAYERS)
-        check_range("classifier.epochs", self.epochs, 1, 10_000)
-        check_range("classifier.patience", self.patience, 1, 10_000)
-        check_range("classifier.learning_rate", self.learning_rate, 1e-6, 1)
-        check_range("classifier.weight_decay", self.weight_decay, 0, 1)
-        check_range("classifier.dropout", self.dropout, 0, 0.9)
-        check_range("classifier.clip_percentile", self.clip_percentile, 50, 100)
+        check_ranges(self, "classifier.")
 
 
 @dataclass(frozen=True)
 class SignalOptions(Options):
-    gain_db: float = 2.5
+    gain_db: float = between(2.5, 0, 20)
     """Augmentation: the standard deviation of a random gain on each window."""
-    channel_gain_db: float = 1.2
+    channel_gain_db: float = between(1.2, 0, 20)
     """The same, for each channel of it."""
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        check_range("classifier.gain_db", self.gain_db, 0, 20)
-        check_range("classifier.channel_gain_db", self.channel_gain_db, 0, 20)
 
 
 @dataclass(frozen=True)
 class FeatureOptions(Options):
-    learning_rate: float = 0.003
-    dropout: float = 0.3
-    clip_percentile: float = 99.9
-    noise: float = 0.5
+    learning_rate: float = between(0.003, 1e-6, 1)
+    dropout: float = between(0.3, 0, 0.9)
+    clip_percentile: float = between(99.9, 50, 100)
+    noise: float = between(0.5, 0, 10)
     """Augmentation: Gaussian noise, as a share of each feature's standard deviation."""
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        check_range("classifier.noise", self.noise, 0, 10)

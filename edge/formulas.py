@@ -8,33 +8,23 @@
 An expression is only the text of its formula, which a recipe file or ``--define`` could hold as well.
 """
 
+from collections.abc import Callable
+
+_Method = Callable[["Expression", "Operand"], "Expression"]
+
+
+def _operator(sign: str) -> tuple[_Method, _Method]:
+    """The method for an expression on the left of the sign, and that for one on its right."""
+    return lambda self, other: _joined(self, sign, other), lambda self, other: _joined(other, sign, self)
+
 
 class Expression(str):
     """A formula's text. ``+ - * / ** > <`` and ``abs`` make longer ones."""
 
-    def __add__(self, other: "Operand") -> "Expression":  # type: ignore[override]
-        return _joined(self, "+", other)
-
-    def __radd__(self, other: float) -> "Expression":
-        return _joined(other, "+", self)
-
-    def __sub__(self, other: "Operand") -> "Expression":
-        return _joined(self, "-", other)
-
-    def __rsub__(self, other: float) -> "Expression":
-        return _joined(other, "-", self)
-
-    def __mul__(self, other: "Operand") -> "Expression":  # type: ignore[override]
-        return _joined(self, "*", other)
-
-    def __rmul__(self, other: float) -> "Expression":  # type: ignore[override]
-        return _joined(other, "*", self)
-
-    def __truediv__(self, other: "Operand") -> "Expression":
-        return _joined(self, "/", other)
-
-    def __rtruediv__(self, other: float) -> "Expression":
-        return _joined(other, "/", self)
+    __add__, __radd__ = _operator("+")  # type: ignore[assignment]
+    __sub__, __rsub__ = _operator("-")
+    __mul__, __rmul__ = _operator("*")  # type: ignore[assignment]
+    __truediv__, __rtruediv__ = _operator("/")
 
     def __pow__(self, factors: int) -> "Expression":
         return _joined(self, "**", factors)

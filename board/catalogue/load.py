@@ -8,7 +8,7 @@ from pathlib import Path
 import platformdirs
 
 from myoedge.board.catalogue.board import Board
-from myoedge.core.errors import InputError, unknown, wrong_type
+from myoedge.core.errors import InputError, errors_within, unknown, wrong_type
 from myoedge.core.schema import from_plain, read_toml
 
 _BUILT_IN = Path(__file__).parent
@@ -34,10 +34,8 @@ def find_board(board: str | Board) -> Board:
         raise wrong_type("board", board, "a name that `myoedge boards` lists, or the path of a TOML file")
     path = _locate(os.fspath(board), Path(), ())
     entries = _entries(path, ())
-    try:
+    with errors_within(path):
         return replace(from_plain(Board, entries), name=path.stem.lower())
-    except InputError as error:
-        raise error.within(path) from error
 
 
 def all_boards() -> tuple[list[Board], list[str]]:
@@ -78,10 +76,8 @@ def _entries(path: Path, taken: tuple[Path, ...]) -> dict[str, object]:
     if "based_on" not in entries:
         return entries
     taken = (*taken, path.resolve())
-    try:
+    with errors_within(path):
         base = _entries(_locate(str(entries.pop("based_on")), path.parent, taken), taken)
-    except InputError as error:
-        raise error.within(path) from error
     for key, table in entries.items():
         if isinstance(table, Mapping) and isinstance(inherited := base.get(key), Mapping):
             entries[key] = _merged(inherited, table)

@@ -8,7 +8,7 @@ from typer import Argument, Option
 from myoedge.cli.console import print_json, print_notes, print_table, progress_bars
 from myoedge.cli.data_flags import DataFlags
 from myoedge.cli.flags import DataPaths, JsonFlag
-from myoedge.core.errors import CheckError, InputError
+from myoedge.core.errors import CheckError, InputError, errors_within
 from myoedge.study.names import built_in
 
 if TYPE_CHECKING:
@@ -56,10 +56,8 @@ def command(
     from myoedge.study.runner import run_study
 
     study = read_study(recipe).changed(reading.changes()).only(only or ())
-    try:
+    with errors_within(recipe):
         check_study(study)
-    except InputError as error:
-        raise error.within(recipe) from error
     meters, figures = board_meters(board or ["emu-m4"]), figures and figure_format(figures)
     if output.exists() and not output.is_dir():
         raise InputError(f"cannot write into {output}: it is a file.", "Give -o the name of a folder.")

@@ -1,9 +1,10 @@
 """The errors that users are meant to read."""
 
+import contextlib
 import copy
 import difflib
 import errno
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, Self
 
 from myoedge.core.settings import first_keyword, for_reader
@@ -74,14 +75,21 @@ class CheckError(MyoedgeError):
     exit_code = 1
 
 
-def unknown(what: str, given: str, known: Iterable[str], *, setting: str | None = None) -> InputError:
+@contextlib.contextmanager
+def errors_within(place: object) -> Iterator[None]:
+    """Put the file or the table at fault before the cause of any ``InputError`` that is raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise error.within(place) from error
+
+
+def unknown(what: str, given: str, known: Iterable[str]) -> InputError:
     """The error for a name that is not in a table, with the nearest match and the choices."""
     choices = list(known)
     near = difflib.get_close_matches(given.lower(), choices, n=1)
     hint = f" Did you mean {near[0]!r}?" if near else ""
-    return InputError(
-        f"unknown {what} {given!r}.{hint}", f"Choose from: {', '.join(choices)}.", setting=setting
-    )
+    return InputError(f"unknown {what} {given!r}.{hint}", f"Choose from: {', '.join(choices)}.")
 
 
 def wrong_type(what: str, given: object, wanted: str) -> InputError:
@@ -100,3 +108,8 @@ def from_system(error: OSError) -> InputError:
 def counted(count: int, noun: str) -> str:
     """``1 channel`` or ``8 channels``."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def first_few(names: Sequence[str], most: int) -> str:
+    """``a, b and 3 more``."""
+    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")

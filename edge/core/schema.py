@@ -11,7 +11,7 @@ import typing
 from collections.abc import Callable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
-from myoedge.core.errors import InputError, unknown
+from myoedge.core.errors import InputError, errors_within, unknown
 from myoedge.core.files import PathLike, as_path
 
 if TYPE_CHECKING:  # The Pi's workers hold a rig file's tables, and load no NumPy.
@@ -92,10 +92,8 @@ def read_toml(path: PathLike) -> dict[str, object]:
 def load_toml(cls: type[T], path: PathLike) -> T:
     """A dataclass from a TOML file. Errors name the file and the key."""
     plain = read_toml(path)
-    try:
+    with errors_within(path):
         return from_plain(cls, plain)
-    except InputError as error:
-        raise error.within(path) from error
 
 
 def check_range(key: str, value: float | None, low: float, high: float) -> None:

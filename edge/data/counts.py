@@ -12,7 +12,7 @@ from myoedge.data.recording import Dataset
 
 VOLTS = {"V": 1.0, "mV": 1e-3, "uV": 1e-6}
 
-_PEAK_COUNTS = 1 << 13
+PEAK_COUNTS = 1 << 13
 """Where the largest training value lands when no ADC is named: a quarter of full scale."""
 _DRIFT_HZ = 1.0
 _PIECE_FRAMES = 1 << 12
@@ -111,7 +111,7 @@ def fit_scale(dataset: Dataset, options: InputOptions) -> InputScale:
     low = np.min([each.min(axis=axis) for each in signals], axis=0).astype(np.float64)
     high = np.max([each.max(axis=axis) for each in signals], axis=0).astype(np.float64)
     if dataset.is_table:
-        gain = 2 * _PEAK_COUNTS / np.where(high > low, high - low, 1.0)
+        gain = 2 * PEAK_COUNTS / np.where(high > low, high - low, 1.0)
         return InputScale(tuple(gain.tolist()), tuple(((low + high) / 2).tolist()), passes_counts=False)
     whole = all(
         each.dtype.kind in "iu" or (each == np.rint(each)).all() for each in (*_heads(signals), *signals)
@@ -130,7 +130,7 @@ def fit_scale(dataset: Dataset, options: InputOptions) -> InputScale:
         return InputScale((1 / grid[0],), (grid[1],))
     if peak > 8 * swing > 0 or whole:
         return _drifting_scale(signals, dataset.rate_hz or 1000.0, whole)
-    return InputScale((_round_gain(_PEAK_COUNTS / peak),))
+    return InputScale((round_gain(PEAK_COUNTS / peak),))
 
 
 def _heads(signals: list[Numbers]) -> list[Numbers]:
@@ -138,7 +138,7 @@ def _heads(signals: list[Numbers]) -> list[Numbers]:
     return [each[:2048] for each in signals]
 
 
-def _round_gain(gain: float) -> float:
+def round_gain(gain: float) -> float:
     return float(f"{gain:.3g}")
 
 
@@ -169,7 +169,7 @@ def _grid(signals: list[Numbers]) -> tuple[float, float] | None:
 
 def _drifting_scale(signals: list[Numbers], rate_hz: float, whole: bool) -> InputScale:
     """For a DC-coupled amplifier, whose offset is larger than the signal and differs between recordings."""
-    drift = min(0.1, _round_gain(2 * math.pi * _DRIFT_HZ / rate_hz))
+    drift = min(0.1, round_gain(2 * math.pi * _DRIFT_HZ / rate_hz))
     scale = InputScale(drift=drift, passes_counts=not whole)
     peak = 0.0
     for signal in signals:
@@ -177,7 +177,7 @@ def _drifting_scale(signals: list[Numbers], rate_hz: float, whole: bool) -> Inpu
         for start in range(0, len(signal), _PIECE_FRAMES):
             centred = converter.without_drift(signal[start : start + _PIECE_FRAMES].astype(np.float64))
             peak = max(peak, float(np.abs(centred).max()))
-    gain = _round_gain(_PEAK_COUNTS / peak) if peak else 1.0
+    gain = round_gain(PEAK_COUNTS / peak) if peak else 1.0
     return replace(scale, gain=(min(gain, 1.0) if whole else gain,))
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 
-from myoedge.core.errors import InputError
+from myoedge.core.errors import InputError, first_few
 from myoedge.data.companions import find_cue_files, other_streams
 from myoedge.data.kinds import UNREAD
 from myoedge.data.layouts import LIBEMG, Layout, recognise
@@ -35,8 +35,7 @@ class Entry:
 
 def passed_over(sources: Sequence[DataFile], why: str) -> list[str]:
     """One note for all of these files, or none."""
-    more = f" and {len(sources) - 1} more" if len(sources) > 1 else ""
-    return [f"Passed over, as {why}: {sources[0].name}{more}."] if sources else []
+    return [f"Passed over, as {why}: {first_few([each.name for each in sources], 1)}."] if sources else []
 
 
 def _readable(sources: list[DataFile], notes: list[str]) -> list[DataFile]:

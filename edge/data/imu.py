@@ -17,11 +17,11 @@ _MPU6050_COUNTS_PER_DPS = 131.0
 _GRAVITY = 9.80665
 
 
-def motion_from_units(values: Floats, at: Int64s, rate_hz: float, per_g: float, per_dps: float) -> Motion:
-    """From g and degrees a second, six values for each sensor."""
-    scale = np.tile([per_g] * 3 + [per_dps] * 3, values.shape[1] // 6)
+def motion_from_units(values: Floats, at: Int64s, rate_hz: float) -> Motion:
+    """From g and degrees a second, six values for each sensor, to a Myo armband's counts."""
+    scale = np.tile([MYO_COUNTS_PER_G] * 3 + [MYO_COUNTS_PER_DPS] * 3, values.shape[1] // 6)
     counts = np.rint(values * scale).clip(-32768, 32767).astype(np.int16)
-    return Motion(counts, at.astype(np.int64), rate_hz, per_g, per_dps)
+    return Motion(counts, at.astype(np.int64), rate_hz, MYO_COUNTS_PER_G, MYO_COUNTS_PER_DPS)
 
 
 def imu_order(headings: Mapping[int, str]) -> list[int]:
@@ -63,4 +63,4 @@ def motion_from_columns(
     values = values * np.tile(scale, values.shape[1] // 6)
     units = f"{'m/s^2' if metric else 'g'} and {'radians' if radians else 'degrees'} a second"
     note = f"The IMU columns are taken for {units}."
-    return motion_from_units(values, at, rate_hz, MYO_COUNTS_PER_G, MYO_COUNTS_PER_DPS), [note]
+    return motion_from_units(values, at, rate_hz), [note]

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import PurePosixPath
 
-from myoedge.core.errors import InputError
+from myoedge.core.errors import InputError, first_few
 from myoedge.data.names import label_text, natural_key
 from myoedge.data.readers.myo_json import read_json_text
 from myoedge.data.sources import DataFile
@@ -44,7 +44,9 @@ def class_names(sources: Sequence[DataFile], notes: list[str]) -> dict[PurePosix
             "Copy the right metadata.json into it, or give --pattern to use the numbers.",
         )
     if bare:
-        notes.append(f"No metadata.json in {_some(bare)}: the class names are taken from the other folders.")
+        notes.append(
+            f"No metadata.json in {first_few(bare, 1)}: the class names are taken from the other folders."
+        )
     if dispute:
         notes.append(LabelWarning(f"The metadata disagree: {dispute}. Each folder keeps its own names."))
     found = {folder: listed.get(folder, shared) for folder in folders}
@@ -59,8 +61,8 @@ def class_names(sources: Sequence[DataFile], notes: list[str]) -> dict[PurePosix
             unfit[_numbers(names), _numbers(held)].append(folder.name)
     notes += [
         LabelWarning(
-            f"The metadata list classes {named}, but the files of {_some(places)} hold {held}, so the names may be "
-            f"shifted. {_OVERRULE}"
+            f"The metadata list classes {named}, but the files of {first_few(places, 1)} hold {held}, so the names "
+            f"may be shifted. {_OVERRULE}"
         )
         for (named, held), places in unfit.items()
     ]
@@ -69,10 +71,6 @@ def class_names(sources: Sequence[DataFile], notes: list[str]) -> dict[PurePosix
 
 def _numbers(numbers: Names | set[str]) -> str:
     return ", ".join(sorted(numbers, key=natural_key))
-
-
-def _some(folders: Sequence[str]) -> str:
-    return folders[0] + (f" and {len(folders) - 1} more" if folders[1:] else "")
 
 
 def _listed(source: DataFile) -> Names:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from myoedge.core.arrays import Int16s, Int32s, Int64s, Numbers
-from myoedge.core.errors import counted
+from myoedge.core.errors import counted, first_few
 
 UNLABELLED = -1
 
@@ -106,8 +106,6 @@ class Dataset:
     def __repr__(self) -> str:
         width = counted(self.channels, "feature" if self.is_table else "channel")
         rate = f" at {self.rate_hz:g} Hz" if self.rate_hz else ""
-        names = ", ".join(self.classes[:8]) + (
-            f" and {len(self.classes) - 8} more" if self.classes[8:] else ""
-        )
+        names = first_few(self.classes, 8)
         classes = f"classes {names}" if names else "no labels"
         return f"<Dataset: {counted(len(self.recordings), 'recording')} of {width}{rate}; {classes}>"

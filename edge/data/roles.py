@@ -33,7 +33,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from myoedge.core.errors import InputError
+from myoedge.core.errors import InputError, first_few
 from myoedge.data.behaviour import (
     are_damaged_numbers,
     finite_values,
@@ -119,8 +119,7 @@ def decide_roles(sheets: Sequence[Sheet], options: DataOptions, model_channels: 
     counter = next(iter(having("counter", "index")), None)
     used = {*channels, label, time, repetition, *having("tag", "imu", "counter", "unused")}
     if left := [first.title(at) for at in range(len(roles)) if at not in used]:
-        listed = ", ".join(left[:6]) + (f" and {len(left) - 6} more" if len(left) > 6 else "")
-        notes += [] if chosen else [f"Not taken for channels: {listed}. --columns overrules."]
+        notes += [] if chosen else [f"Not taken for channels: {first_few(left, 6)}. --columns overrules."]
     is_table = (
         is_feature_table(first, channels, label, time, options.rate_hz)
         if options.table is None

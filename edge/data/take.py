@@ -140,8 +140,3 @@ def narrowed(values: Numbers) -> Numbers:
         return values
     small = values.astype(np.int16)
     return small if (small == values).all() else values
-
-
-def sheet_of(about: Metadata, matrix: Numbers) -> Sheet:
-    """A sheet from a (rows, columns) array."""
-    return Sheet(about, tuple(matrix.T), ())

@@ -76,8 +76,7 @@ def in_seconds(
         unit = _guess_unit(step, float(stamps[0]), rate_hz)
         if unit is None:
             raise InputError(
-                f"the time in {sheet.title(at)} of {about.name} advances by {step:.6g} a row, in an unknown unit."
-                "",
+                f"the time in {sheet.title(at)} of {about.name} advances by {step:.6g} a row, in an unknown unit.",
                 "Give --time-unit (s, ms or us), or --rate.",
             )
         about = about.noting(

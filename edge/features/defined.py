@@ -4,7 +4,7 @@ import functools
 import math
 from dataclasses import dataclass, replace
 
-from myoedge.core.errors import InputError
+from myoedge.core.errors import InputError, errors_within
 from myoedge.features.catalogue import FEATURES, SETS, Feature
 from myoedge.features.formula import Formula
 from myoedge.features.graph import Node, stored
@@ -45,16 +45,12 @@ class Definition:
 
     @functools.cached_property
     def _parsed(self) -> Formula:
-        try:
+        with errors_within(f"--define {self.name}"):
             return Formula.parse(self.formula)
-        except InputError as error:
-            raise error.within(f"--define {self.name}") from error
 
     def _value(self, scope: Scope) -> Node:
-        try:
+        with errors_within(f"--define {self.name}"):
             return self._parsed.node(scope)
-        except InputError as error:
-            raise error.within(f"--define {self.name}") from error
 
     def _stored(self, scope: Scope) -> Node:
         node = self._value(scope)

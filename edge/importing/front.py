@@ -10,7 +10,7 @@ from myoedge.classifiers.imported.lowering import Lowered
 from myoedge.core.arrays import Numbers
 from myoedge.core.errors import InputError
 from myoedge.core.geometry import MAX_BLOCK, Geometry, plan_geometry
-from myoedge.data.counts import InputScale
+from myoedge.data.counts import PEAK_COUNTS, InputScale
 from myoedge.data.options import InputOptions
 from myoedge.data.recording import Dataset
 from myoedge.front import FrontEnd
@@ -18,7 +18,6 @@ from myoedge.pipeline.options import WindowOptions
 from myoedge.recipe import Recipe
 from myoedge.windows import plan_front
 
-_PEAK_COUNTS = 1 << 13
 _MOST_GAIN = 1 << 20
 _EXAMPLES = 1000
 
@@ -55,7 +54,7 @@ def without_loss(
     if recipe.input == InputOptions() and not all(_are_counts(front.scale, each) for each in signals):
         # With an odd number of counts to each step of the input, rounding twice is rounding once.
         peak = max(float(np.abs(each).max()) for each in signals) * levels
-        counts = max(1, int(_PEAK_COUNTS / max(peak, 128)) - 1) | 1
+        counts = max(1, int(PEAK_COUNTS / max(peak, 128)) - 1) | 1
         front = replace(front, scale=InputScale((counts * levels,), passes_counts=False))
     means = np.mean(
         [front.scale.to_counts(each)[:, front.lane_channels].mean(axis=0) for each in signals], axis=0

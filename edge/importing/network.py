@@ -12,7 +12,7 @@ from myoedge.classifiers.imported.lowering import Lowered, check_operators, lowe
 from myoedge.classifiers.imported.tflite import MAX_BYTES, Source, read_tflite
 from myoedge.classifiers.table import IMPORTED
 from myoedge.control.plan import plan_rejection
-from myoedge.core.errors import InputError, counted, wrong_type
+from myoedge.core.errors import InputError, counted, errors_within, wrong_type
 from myoedge.core.files import as_path
 from myoedge.core.progress import Progress, silent
 from myoedge.core.schema import from_plain
@@ -95,10 +95,8 @@ def read_network(network: object) -> Source:
         raise InputError(f"cannot read {path}: {error.strerror}.", "Give the .tflite file first.") from error
     if len(content) > MAX_BYTES:
         raise InputError(f"{path} is over {MAX_BYTES >> 20} MiB.", "No microcontroller holds such a network.")
-    try:
+    with errors_within(path):
         return read_network(content)
-    except InputError as error:
-        raise error.within(path) from error
 
 
 def _recipe(recipe: Recipe, input_scale: float | None) -> Recipe:

@@ -5,13 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from myoedge.core.arrays import Floats, Numbers
-from myoedge.data.counts import InputScale
+from myoedge.data.counts import PEAK_COUNTS, InputScale, round_gain
 
 ENVELOPE_FEATURES = ("mav",)
 """In place of the default set. An envelope's ripple belongs to its sensor, and says nothing of the gesture."""
 SLOW_HZ = 150
 """Too slow for raw EMG, so a signal that leaves doubt is taken for an envelope."""
-_PEAK_COUNTS = 1 << 13
 _STRETCH_S, _LEAST_FRAMES = 0.2, 6
 _MOST_STRETCHES, _LEAST_STRETCHES = 2000, 6
 
@@ -35,7 +34,7 @@ def level_scale(scale: InputScale, signals: Sequence[Numbers]) -> InputScale:
     if not scale.drift:
         return scale
     peak = max(float(np.abs(each.astype(np.float64)).max()) for each in signals)
-    return InputScale((float(f"{_PEAK_COUNTS / (peak or 1):.3g}"),), passes_counts=scale.passes_counts)
+    return InputScale((round_gain(PEAK_COUNTS / (peak or 1)),), passes_counts=scale.passes_counts)
 
 
 def _swings(stretches: Floats, gap: int) -> Floats:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from myoedge.core.errors import first_few
 from myoedge.data.recording import Dataset
 from myoedge.health import advice
 from myoedge.quality.measure import ChannelQuality, Quality
@@ -22,8 +23,7 @@ class Finding:
 
 
 def _names(channels: Sequence[ChannelQuality]) -> str:
-    more = f" and {len(channels) - 6} more" if len(channels) > 6 else ""
-    return f"channel{'s' if len(channels) > 1 else ''} {', '.join(each.name for each in channels[:6])}{more}"
+    return f"channel{'s' if len(channels) > 1 else ''} {first_few([each.name for each in channels], 6)}"
 
 
 def _dead(dataset: Dataset, quality: Quality) -> Iterator[Finding]:

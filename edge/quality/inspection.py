@@ -3,7 +3,7 @@
 from collections import defaultdict
 from dataclasses import asdict, dataclass
 
-from myoedge.core.errors import counted
+from myoedge.core.errors import counted, first_few
 from myoedge.data.load import Paths, load
 from myoedge.data.names import natural_key
 from myoedge.data.recording import Dataset
@@ -99,9 +99,7 @@ class Inspection:
             ]
         if motion := next((each.motion for each in dataset.recordings if each.motion), None):
             rows.append(("IMU", f"{motion.samples.shape[1]} axes at {motion.rate_hz:g} Hz"))
-        for key, values in self.tags.items():
-            more = f" and {len(values) - _SHOWN_VALUES} more" if len(values) > _SHOWN_VALUES else ""
-            rows.append((key.capitalize(), ", ".join(values[:_SHOWN_VALUES]) + more))
+        rows += [(key.capitalize(), first_few(values, _SHOWN_VALUES)) for key, values in self.tags.items()]
         return [*rows, ("Rest", noise.source)] if noise else rows
 
     def class_table(self) -> tuple[list[tuple[str, ...]], tuple[str, ...]]:

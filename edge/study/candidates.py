@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
 from myoedge.classifiers.table import METHODS
-from myoedge.core.errors import InputError, unknown
+from myoedge.core.errors import InputError, errors_within, unknown
 from myoedge.core.schema import Setting, flat_keys, from_plain
 from myoedge.features.catalogue import expand
 from myoedge.features.options import FeatureOptions
@@ -183,12 +183,10 @@ def candidates_of(
         levels, candidate = dict(zip(factors, names, strict=True)), start
         for key in order:
             level = factors[key][levels[key]]
-            try:
+            with errors_within(f"vary.{key}, at {levels[key]!r}"):
                 apply = _FACTORS.get(key)
                 candidate = apply(candidate, level, study) if apply else candidate.changed({key: level})
                 expand(candidate.recipe.features.names, candidate.recipe.features.define)
-            except InputError as error:
-                raise error.within(f"vary.{key}, at {levels[key]!r}") from error
         if candidate.tuning and candidate.float_model:
             raise InputError(
                 f"vary.tuned: the float model {candidate.float_model} is not tuned.", "Compare it apart."

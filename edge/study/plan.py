@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from myoedge.classifiers.table import method
 from myoedge.control.cues import has_transitions
 from myoedge.control.ranks import CONTROL_MEASURES, NO_TRANSITIONS
-from myoedge.core.errors import InputError, MyoedgeError, unknown
+from myoedge.core.errors import InputError, MyoedgeError, errors_within, unknown
 from myoedge.data.recording import Dataset
 from myoedge.study.candidates import Candidate, Factors, base_of, candidates_of, factors_of, title
 from myoedge.study.cohort import Cohort, subjects_of
@@ -58,14 +58,12 @@ class Plan:
 def check_study(study: Study) -> None:
     """Refuse the faults that show without any data."""
     for comparison in study.comparison:
-        try:
+        with errors_within(f"comparison {comparison.name!r}"):
             factors = factors_of(comparison, base_of(study, comparison), channels=2)
             names = [title(levels) for levels, _ in candidates_of(study, comparison, factors)]
             for name in comparison.published.figures if comparison.published else ():
                 if name not in names:
                     raise unknown("candidate in published.figures:", name, names)
-        except InputError as error:
-            raise error.within(f"comparison {comparison.name!r}") from error
 
 
 def plan_study(study: Study, dataset: Dataset, quick: bool = False) -> Plan:
@@ -106,11 +104,9 @@ def _comparisons(
         changes: list[str] = []
         factors = factors_of(comparison, base_of(study, comparison), data.dataset.channels)
         kept = {key: levels for key, levels in factors.items() if key not in ignored}
-        try:
+        with errors_within(f"comparison {comparison.name!r}"):
             kept = _for_table(kept, study, changes) if data.dataset.is_table else kept
             entries = _entries(study, comparison, kept, data, changes)
-        except InputError as error:
-            raise error.within(f"comparison {comparison.name!r}") from error
         keys = {key_of(each.candidate) for each in entries}
         altered = bool(changes) or len(kept) < len(factors)
         if altered and (keys <= seen or (len(entries) == 1 and comparisons)):

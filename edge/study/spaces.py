@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from myoedge.classifiers.table import method
-from myoedge.core.errors import InputError
+from myoedge.core.errors import InputError, errors_within
 from myoedge.core.lazy import resolve
 from myoedge.core.schema import check_range, from_plain
 from myoedge.recipe import Recipe
@@ -74,11 +74,9 @@ class Tuning:
         for name, space in self.space.items():
             for option, span in space.items():
                 span.check(f"tuning.space.{name}.{option}")
-                try:
+                with errors_within(f"tuning.space.{name}.{option}"):
                     for value in span.extremes:
                         Recipe(classifier={"name": name, option: value})
-                except InputError as error:
-                    raise error.within(f"tuning.space.{name}.{option}") from error
 
     def space_of(self, classifier: str) -> Space:
         """The ranges to search for this classifier."""

@@ -18,7 +18,7 @@ from myoedge.data.readers.cells import NOT_UTF8, ColumnBuilder, legacy, number
 from myoedge.data.readers.dialect import Dialect, Shape, is_filler, sniff_dialect, sniff_shape
 from myoedge.data.readers.marks import check_commas, check_thousands
 from myoedge.data.sources import DataFile
-from myoedge.data.take import Column, Metadata, NoSignalError, Sheet, TextColumn, sheet_of
+from myoedge.data.take import Column, Metadata, NoSignalError, Sheet, TextColumn
 
 LEGACY_NOTE = "Text that is not UTF-8 is read as Windows-1252. --encoding overrules."
 
@@ -151,7 +151,9 @@ def _transposed(about: Metadata, dialect: Dialect, lines: list[str]) -> Sheet:
             f"{about.name} has rows of different lengths.", "Save it with one row for each sample."
         )
     matrix = np.array([[number(cell) for cell in row] for row in rows])
-    return sheet_of(about.noting("Each row is taken for a channel, as the rows are few and long."), matrix.T)
+    return Sheet(
+        about.noting("Each row is taken for a channel, as the rows are few and long."), tuple(matrix)
+    )
 
 
 def _check_so_far(name: str, builder: ColumnBuilder, width: int) -> None:

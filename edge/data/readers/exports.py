@@ -10,7 +10,7 @@ import numpy as np
 from myoedge.core.errors import InputError
 from myoedge.core.files import from_text_cells
 from myoedge.data.headings import role_of, volts_of
-from myoedge.data.imu import MYO_COUNTS_PER_DPS, MYO_COUNTS_PER_G, motion_from_units
+from myoedge.data.imu import motion_from_units
 from myoedge.data.options import DataOptions
 from myoedge.data.readers.cells import number
 from myoedge.data.readers.delimited import parse_lines, text_pieces
@@ -182,7 +182,7 @@ def _myo_capture(sheet: Sheet, preamble: Sequence[str], source: DataFile) -> She
     imu = imu[np.isfinite(imu).all(axis=1)]
     at = np.searchsorted(np.fmax.accumulate(np.asarray(every[0])), np.maximum.accumulate(imu[:, 0]))
     inside = at < sheet.rows
-    motion = motion_from_units(imu[inside, 1:], at[inside], 50.0, MYO_COUNTS_PER_G, MYO_COUNTS_PER_DPS)
+    motion = motion_from_units(imu[inside, 1:], at[inside], 50.0)
     return replace(sheet, motion=motion)
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from myoedge.data.imu import MYO_COUNTS_PER_DPS, MYO_COUNTS_PER_G, motion_from_units
+from myoedge.data.imu import motion_from_units
 from myoedge.data.options import DataOptions
 from myoedge.data.sources import DataFile
 from myoedge.data.take import Metadata, NoSignalError, Take
@@ -39,5 +39,5 @@ def read_json(source: DataFile, options: DataOptions) -> list[Take]:
             raise ValueError("its IMU samples are not three axes each at a stated rate")
         at = np.ceil(np.arange(len(values)) * rate_hz / imu_hz).astype(np.int64)
         inside = at < len(samples)
-        motion = motion_from_units(values[inside], at[inside], imu_hz, MYO_COUNTS_PER_G, MYO_COUNTS_PER_DPS)
+        motion = motion_from_units(values[inside], at[inside], imu_hz)
     return [Take(Metadata(source.name, rate_hz), samples, motion=motion)]

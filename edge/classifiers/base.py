@@ -2,14 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import ClassVar, Protocol
+from typing import ClassVar, Protocol, TypeVar
 
 from myoedge.core.arrays import Floats, Int16s, Int32s, Int64s, Numbers
-from myoedge.core.formats import FEATURE_LIMIT as FEATURE_LIMIT
-from myoedge.core.formats import FEATURE_ONE as FEATURE_ONE
+from myoedge.core.formats import FEATURE_ONE
 from myoedge.core.geometry import Geometry
 from myoedge.core.progress import Progress, silent
-from myoedge.core.schema import Setting
+from myoedge.core.schema import Setting, from_plain
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +47,15 @@ class Task:
     progress: Progress = silent
     explain: bool = False
     """Notes are wanted, and may cost further fits."""
+
+    @property
+    def scaled(self) -> Floats:
+        """The integer features, in the units of the float ones."""
+        return self.integer.features / FEATURE_ONE
+
+    def options_as(self, kind: type[T]) -> T:
+        """``options``, checked and with the defaults filled in."""
+        return from_plain(kind, self.options, "classifier")
 
 
 class Classifier(Protocol):

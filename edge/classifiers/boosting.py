@@ -6,22 +6,21 @@ from typing import Any
 import numpy as np
 
 from myoedge.classifiers.base import Fitted, Task
-from myoedge.classifiers.fitting import check_budget, estimator_for, price, scaled
+from myoedge.classifiers.fitting import check_budget, estimator_for, price
 from myoedge.classifiers.grown import Tree, bagged, gather, integer_thresholds, on_float_features
 from myoedge.classifiers.options import BoostedOptions
 from myoedge.classifiers.trees import Bags, FloatBags, FloatTrees, Trees
 from myoedge.core.arrays import Floats, Int64s
-from myoedge.core.schema import from_plain
 
 _NEVER = -50.0
 """The log odds of a class that a bag did not see."""
 
 
 def fit(task: Task) -> Fitted:
-    budget = from_plain(BoostedOptions, task.options, "classifier").max_nodes
+    budget = task.options_as(BoostedOptions).max_nodes
 
     def grow(task: Task) -> tuple[FloatBags, FloatBags]:
-        members = bagged(estimator_for(task, "boosted-trees", scaled(task)))
+        members = bagged(estimator_for(task, "boosted-trees", task.scaled))
         rounds = _rounds_within(budget, [member for member, _ in members]) if budget else None
         return (
             FloatBags(tuple(_convert(*member, task.classes) for member in members)),

@@ -14,8 +14,7 @@ from myoedge.classifiers.linear import FloatLinear, quantise_linear
 from myoedge.classifiers.options import ClassifierOptions
 from myoedge.core.arrays import Floats, Int16s
 from myoedge.core.errors import InputError, counted
-from myoedge.core.formats import FEATURE_ONE
-from myoedge.core.schema import between, from_plain
+from myoedge.core.schema import between
 
 ODDS = 10.0
 """The natural-log odds that a score of 1 stands for."""
@@ -63,17 +62,13 @@ def fit(task: Task) -> Fitted:
     """The thresholds with no hysteresis: what each window looks like by itself."""
     found = learn_thresholds(task)
     classifier = quantise_linear(ODDS * found.weights, ODDS * found.bias)
-    floating = _learn(np.asarray(task.floating.features), task.labels, _options(task))
+    floating = _learn(np.asarray(task.floating.features), task.labels, task.options_as(Options))
     return Fitted(classifier, FloatLinear(floating.weights, floating.bias))
 
 
 def learn_thresholds(task: Task) -> Thresholds:
     """Over the integer features, in units of ``FEATURE_ONE``."""
-    return _learn(task.integer.features / FEATURE_ONE, task.labels, _options(task))
-
-
-def _options(task: Task) -> Options:
-    return from_plain(Options, task.options, "classifier")
+    return _learn(task.scaled, task.labels, task.options_as(Options))
 
 
 def _learn(levels: Floats, labels: Int16s, options: Options) -> Thresholds:

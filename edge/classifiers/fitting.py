@@ -9,16 +9,10 @@ import numpy as np
 from myoedge.classifiers.base import Task, Yardstick
 from myoedge.core.arrays import Bools, Floats, Int64s
 from myoedge.core.errors import InputError
-from myoedge.core.formats import FEATURE_ONE
 
 LOGITS_IN_A_MARGIN = 3.0
 """An SVM gives no probabilities. This slope fits held-out repetitions of EMG."""
 _FOLDS, _FOLDS_TRIED = 5, 2
-
-
-def scaled(task: Task) -> Floats:
-    """The integer features, in the units of the float ones."""
-    return np.asarray(task.integer.features / FEATURE_ONE)
 
 
 def estimator_for(task: Task, name: str, features: Floats) -> Any:
@@ -102,5 +96,5 @@ def _leaves_all(task: Task, out: Bools) -> bool:
 
 
 def _hits(models: tuple[Yardstick, ...], task: Task, rows: Bools) -> Bools:
-    inputs = replace(task.integer, features=scaled(task)).take(rows)
+    inputs = replace(task.integer, features=task.scaled).take(rows)
     return np.array([model.scores(inputs).argmax(axis=1) == task.labels[rows] for model in models])

@@ -1,16 +1,16 @@
 """Random forests and bagged trees, which average their leaves' probabilities."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from myoedge.classifiers.base import Fitted, Task
-from myoedge.classifiers.fitting import check_budget, estimator_for, price, scaled
+from myoedge.classifiers.fitting import check_budget, estimator_for, price
 from myoedge.classifiers.grown import Tree, bagged, gather, integer_thresholds, on_float_features
 from myoedge.classifiers.options import ForestOptions
 from myoedge.classifiers.trees import FloatTrees, Trees
 from myoedge.core.arrays import Floats
-from myoedge.core.schema import from_plain
 
 CERTAIN = 255
 """A pure leaf's value: the largest that a Cortex-M0 adds in one instruction."""
@@ -25,12 +25,12 @@ def _probabilities(tree: Any, classes: int) -> Floats:
 
 
 def _fit(task: Task, name: str) -> Fitted:
-    budget = from_plain(ForestOptions, task.options, "classifier").max_nodes
+    budget = task.options_as(ForestOptions).max_nodes
 
     def grow(task: Task) -> tuple[FloatTrees, FloatTrees]:
         trees = [
             Tree(tree.tree_, columns, _probabilities(tree, task.classes))
-            for member, columns in bagged(estimator_for(task, name, scaled(task)))
+            for member, columns in bagged(estimator_for(task, name, task.scaled))
             for tree in getattr(member, "estimators_", [member])
         ]
         if budget:
@@ -47,9 +47,5 @@ def _fit(task: Task, name: str) -> Fitted:
     )
 
 
-def fit_forest(task: Task) -> Fitted:
-    return _fit(task, "forest")
-
-
-def fit_bagged(task: Task) -> Fitted:
-    return _fit(task, "bagged-trees")
+fit_forest = partial(_fit, name="forest")
+fit_bagged = partial(_fit, name="bagged-trees")

@@ -4,19 +4,18 @@ import numpy as np
 
 from myoedge.classifiers.base import Fitted, Task
 from myoedge.classifiers.estimators import distance_of
-from myoedge.classifiers.fitting import centres, check_budget, cluster, estimator_for, price, scaled, share
+from myoedge.classifiers.fitting import centres, check_budget, cluster, estimator_for, price, share
 from myoedge.classifiers.knn import FloatKnn, Knn
 from myoedge.classifiers.options import KnnOptions
 from myoedge.classifiers.points import quantise_points
 from myoedge.core.arrays import Floats, Int16s, Int64s
-from myoedge.core.schema import from_plain
 
 
 def fit(task: Task) -> Fitted:
-    budget = from_plain(KnnOptions, task.options, "classifier").max_prototypes
+    budget = task.options_as(KnnOptions).max_prototypes
     if budget:
         check_budget("max_prototypes", budget, task.classes, f"each of {task.classes} classes needs one")
-    knn = estimator_for(task, "knn", scaled(task))
+    knn = estimator_for(task, "knn", task.scaled)
 
     def model(features: Floats, labels: Int16s, clusters: Int64s) -> FloatKnn:
         points = centres(features, clusters).astype(np.float32)
@@ -25,13 +24,13 @@ def fit(task: Task) -> Fitted:
         return FloatKnn(points, classes, neighbours, distance_of(knn), knn.weights or "uniform")
 
     def grow(task: Task) -> tuple[FloatKnn, FloatKnn]:
-        features, labels = scaled(task), task.labels
+        features, labels = task.scaled, task.labels
         return model(features, labels, np.arange(len(labels))), model(
             features, labels, _clusters(task, budget)
         )
 
     clusters = _clusters(task, budget)
-    small = model(scaled(task), task.labels, clusters)
+    small = model(task.scaled, task.labels, clusters)
     points = quantise_points(small.points.astype(np.float64))
     return Fitted(
         Knn(points, small.labels, small.neighbours, small.distance, small.weights),
@@ -44,7 +43,7 @@ def _clusters(task: Task, budget: int) -> Int64s:
     """The prototype that stands for each window. A rare class gets more than its share, to keep its votes."""
     clusters = np.arange(len(task.labels))
     if 0 < budget < len(clusters):
-        features, sizes, made = scaled(task), np.bincount(task.labels), 0
+        features, sizes, made = task.scaled, np.bincount(task.labels), 0
         for label, count in enumerate(share(budget, sizes, np.sqrt(sizes))):
             own = task.labels == label
             clusters[own] = made + cluster(features[own], count, task.seed)

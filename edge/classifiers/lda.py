@@ -6,11 +6,11 @@ from typing import Literal
 import numpy as np
 
 from myoedge.classifiers.base import Fitted, Task
-from myoedge.classifiers.linear import FloatLinear, quantise_linear
+from myoedge.classifiers.linear import FloatLinear, for_each_class, quantise_linear
 from myoedge.classifiers.options import ClassifierOptions
 from myoedge.core.arrays import Floats, Int16s
 from myoedge.core.formats import FEATURE_ONE
-from myoedge.core.schema import between, from_plain
+from myoedge.core.schema import between
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ def fit_gaussians(features: Floats, labels: Int16s, classes: int, options: Optio
 
 
 def fit(task: Task) -> Fitted:
-    options = from_plain(Options, task.options, "classifier")
+    options = task.options_as(Options)
 
     def solve(features: Floats) -> tuple[Floats, Floats]:
         if task.estimator is None:
@@ -57,10 +57,6 @@ def fit(task: Task) -> Fitted:
         from sklearn.base import clone
 
         fitted = clone(task.estimator).fit(features, task.labels)
-        halves = np.array([-0.5, 0.5]) if task.classes == 2 else np.ones(task.classes)
-        return halves[:, None] * fitted.coef_, halves * fitted.intercept_
+        return for_each_class(fitted.coef_, fitted.intercept_)
 
-    return Fitted(
-        quantise_linear(*solve(task.integer.features / FEATURE_ONE)),
-        FloatLinear(*solve(task.floating.features)),
-    )
+    return Fitted(quantise_linear(*solve(task.scaled)), FloatLinear(*solve(task.floating.features)))

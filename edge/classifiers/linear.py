@@ -41,6 +41,17 @@ class FloatLinear:
     def scores(self, inputs: Inputs) -> Floats:
         return np.asarray(inputs.features @ self.weights.T + self.bias)
 
+    def then(self, weights: Floats, bias: Floats) -> tuple[Floats, Floats]:
+        """The weights and bias of this map followed by another."""
+        return weights @ self.weights, weights @ self.bias + bias
+
+
+def for_each_class(weights: Floats, bias: Floats) -> tuple[Floats, Floats]:
+    """A row for each class. In scikit-learn two share one hyperplane, whose positive side is the second."""
+    weights = np.atleast_2d(weights)
+    halves = np.array([-0.5, 0.5]) if len(weights) == 1 else np.ones(len(weights))
+    return halves[:, None] * weights, halves * bias
+
 
 def quantise_linear(weights: Floats, bias: Floats) -> Linear:
     """From weights over features in units of ``FEATURE_ONE``, on the finest scale that cannot overflow."""

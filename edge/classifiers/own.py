@@ -16,11 +16,11 @@ from sklearn.utils.validation import check_is_fitted
 
 from myoedge.classifiers.base import Classifier, Fitted, Task
 from myoedge.classifiers.estimators import Estimator, fit_seeded, is_search, name_of, steps_of
-from myoedge.classifiers.fitting import LOGITS_IN_A_MARGIN, scaled
-from myoedge.classifiers.linear import FloatLinear, quantise_linear
+from myoedge.classifiers.fitting import LOGITS_IN_A_MARGIN
+from myoedge.classifiers.linear import FloatLinear, for_each_class, quantise_linear
 from myoedge.classifiers.perceptron import FloatPerceptron
 from myoedge.classifiers.quadratic import FloatQuadratic
-from myoedge.classifiers.srda import FloatProjected, Projected, quantise_projection
+from myoedge.classifiers.srda import FloatProjected, Projected, projected_task, quantise_projection
 from myoedge.core.arrays import Floats
 from myoedge.core.errors import InputError
 
@@ -57,8 +57,8 @@ def fit_own(task: Task, fit: Callable[[Task], Fitted]) -> Fitted:
         estimator, notes = _searched(estimator, task, name)
     *steps, last = steps_of(estimator)
     if name in _FORMS and (steps or name not in ("lda", "logistic", "svm-linear")):
-        form, yardstick = (_form(name, steps, last, x, task) for x in (scaled(task), task.floating.features))
-        return Fitted(_quantised(form, name, scaled(task)), yardstick, notes)
+        form, yardstick = (_form(name, steps, last, x, task) for x in (task.scaled, task.floating.features))
+        return Fitted(_quantised(form, name, task.scaled), yardstick, notes)
     fitted = _after_projection(task, steps, last, fit) if steps else fit(replace(task, estimator=last))
     return replace(fitted, notes=notes + fitted.notes)
 
@@ -78,7 +78,7 @@ def _searched(search: Estimator, task: Task, name: str) -> tuple[Estimator, tupl
         folds = StratifiedGroupKFold(min(search.cv or _SEARCH_FOLDS, repetitions))
         search.set_params(cv=list(folds.split(task.labels, task.labels, task.groups)))
     grouped = {"groups": task.groups} if "Group" in type(search.cv).__name__ else {}
-    search = fit_seeded(search, scaled(task), task.labels, task.seed, **grouped)
+    search = fit_seeded(search, task.scaled, task.labels, task.seed, **grouped)
     if name_of(search) != name:
         raise InputError(
             f"the search chose a {name_of(search)} in place of its own {name}.",
@@ -100,28 +100,18 @@ def _affine(steps: list[Estimator], features: Floats, task: Task) -> tuple[Float
     return FloatLinear((probes[1:] - probes[0]).T, probes[0]), features
 
 
-def _after(first: FloatLinear, weights: Floats, bias: Floats) -> tuple[Floats, Floats]:
-    return weights @ first.weights, weights @ first.bias + bias
-
-
-def _for_each_class(weights: Floats, bias: Floats) -> FloatLinear:
-    """Two classes share one hyperplane, whose positive side is the second."""
-    weights = np.atleast_2d(weights)
-    halves = np.array([-0.5, 0.5]) if len(weights) == 1 else np.ones(len(weights))
-    return FloatLinear(halves[:, None] * weights, halves * bias)
-
-
 def _linear(fitted: Estimator, first: FloatLinear) -> Form:
-    return _for_each_class(*_after(first, fitted.coef_, fitted.intercept_))
+    return FloatLinear(*for_each_class(*first.then(fitted.coef_, fitted.intercept_)))
 
 
 def _perceptron(fitted: Estimator, first: FloatLinear) -> Form:
     layers = [(weights.T, bias) for weights, bias in zip(fitted.coefs_, fitted.intercepts_, strict=True)]
-    layers[0] = _after(first, *layers[0])
+    layers[0] = first.then(*layers[0])
     if fitted.activation == "logistic":  # It is (1 + tanh(x / 2)) / 2.
         layers[1:] = [(weights / 2, bias + weights.sum(axis=1) / 2) for weights, bias in layers[1:]]
         layers[:-1] = [(weights / 2, bias / 2) for weights, bias in layers[:-1]]
-    hidden, output = tuple(FloatLinear(*each) for each in layers[:-1]), _for_each_class(*layers[-1])
+    hidden = tuple(FloatLinear(*each) for each in layers[:-1])
+    output = FloatLinear(*for_each_class(*layers[-1]))
     activation = "tanh" if fitted.activation == "logistic" else fitted.activation
     return FloatPerceptron(hidden, activation, output) if hidden else output  # type: ignore[arg-type]
 
@@ -140,7 +130,7 @@ def _gaussians(
     constants = np.log(np.maximum(priors, 1e-300)) - [np.log(each).sum() / 2 for each in variances]
     if not np.isfinite(whitening).all():
         raise InputError("a class does not vary in some feature.", "Raise reg_param or var_smoothing.")
-    return FloatQuadratic(*_after(first, whitening, -np.einsum("caf,cf->ca", whitening, means)), constants)
+    return FloatQuadratic(*first.then(whitening, -np.einsum("caf,cf->ca", whitening, means)), constants)
 
 
 def _qda(fitted: Estimator, first: FloatLinear) -> Form:
@@ -149,7 +139,7 @@ def _qda(fitted: Estimator, first: FloatLinear) -> Form:
 
 def _naive_bayes(fitted: Estimator, first: FloatLinear) -> Form:
     if hasattr(fitted, "feature_log_prob_"):
-        return FloatLinear(*_after(first, fitted.feature_log_prob_, fitted.class_log_prior_))
+        return FloatLinear(*first.then(fitted.feature_log_prob_, fitted.class_log_prior_))
     axes = [np.eye(len(each)) for each in fitted.var_]
     return _gaussians(first, axes, fitted.var_, fitted.theta_, fitted.class_prior_)
 
@@ -179,15 +169,14 @@ def _after_projection(
 ) -> Fitted:
     """One gain brings the outputs into the features' range. Trees and neighbours ignore it, and gamma undoes it."""
     (learnt, outputs), (floating, _) = (
-        _affine(steps, x, task) for x in (scaled(task), task.floating.features)
+        _affine(steps, x, task) for x in (task.scaled, task.floating.features)
     )
     gain = _LARGEST_OUTPUT / max(float(np.abs(outputs).max()), 1e-9)
     learnt, floating = (FloatLinear(gain * each.weights, gain * each.bias) for each in (learnt, floating))
     if (gamma := last.get_params().get("gamma", "scale")) != "scale":
         last = clone(last).set_params(gamma=(1 / outputs.shape[1] if gamma == "auto" else gamma) / gain**2)
     projection = quantise_projection(learnt)
-    inputs = projection.apply(task.integer), replace(task.floating, features=floating.scores(task.floating))
-    fitted = fit(replace(task, integer=inputs[0], floating=inputs[1], estimator=last))
+    fitted = fit(projected_task(replace(task, estimator=last), projection, floating))
     return Fitted(
         Projected(projection, fitted.classifier), FloatProjected(floating, fitted.yardstick), fitted.notes
     )

@@ -26,12 +26,9 @@ class Projection:
     bias: Int32s
     shift: int
 
-    @property
-    def linear(self) -> Linear:
-        return Linear(self.weights, self.bias, 0.5**self.shift / FEATURE_ONE)
-
     def apply(self, inputs: Inputs) -> Inputs:
-        outputs = np.clip(self.linear.scores(inputs) >> self.shift, -FEATURE_LIMIT, FEATURE_LIMIT)
+        sums = Linear(self.weights, self.bias, 0.5**self.shift / FEATURE_ONE).scores(inputs)
+        outputs = np.clip(sums >> self.shift, -FEATURE_LIMIT, FEATURE_LIMIT)
         return replace(inputs, features=outputs.astype(np.int16))
 
 
@@ -90,31 +87,24 @@ def quantise_projection(projection: FloatLinear) -> Projection:
     )
 
 
-def _fold(outer: FloatLinear, inner: FloatLinear) -> tuple[Floats, Floats]:
-    return outer.weights @ inner.weights, outer.weights @ inner.bias + outer.bias
+def projected_task(task: Task, projection: Projection, floating: FloatLinear) -> Task:
+    """With the features of each path put through its projection."""
+    floats = replace(task.floating, features=floating.scores(task.floating))
+    return replace(task, integer=projection.apply(task.integer), floating=floats)
 
 
 def fit_projected(task: Task, fit: Callable[[Task], Fitted]) -> Fitted:
     """Fit a classifier on the projection. A linear one takes the projection into its own weights."""
-    learnt = fit_srda(task.integer.features / FEATURE_ONE, task.labels, task.classes)
-    projection, floating = (
-        quantise_projection(learnt),
-        fit_srda(task.floating.features, task.labels, task.classes),
-    )
-    fitted = fit(
-        replace(
-            task,
-            integer=projection.apply(task.integer),
-            floating=replace(task.floating, features=floating.scores(task.floating)),
-        )
-    )
+    learnt, floating = (fit_srda(x, task.labels, task.classes) for x in (task.scaled, task.floating.features))
+    projection = quantise_projection(learnt)
+    fitted = fit(projected_task(task, projection, floating))
     classifier, yardstick = fitted.classifier, fitted.yardstick
     if isinstance(classifier, Projected):
         raise InputError("SRDA and this pipeline would both project the features.", "Leave srda off.")
     if isinstance(classifier, Linear) and isinstance(yardstick, FloatLinear):
         return Fitted(
-            quantise_linear(*_fold(classifier.floats, learnt)),
-            FloatLinear(*_fold(yardstick, floating)),
+            quantise_linear(*learnt.then(classifier.floats.weights, classifier.floats.bias)),
+            FloatLinear(*floating.then(yardstick.weights, yardstick.bias)),
             fitted.notes,
         )
     return Fitted(Projected(projection, classifier), FloatProjected(floating, yardstick), fitted.notes)

@@ -15,26 +15,24 @@ from myoedge.classifiers.fitting import (
     cluster,
     estimator_for,
     price,
-    scaled,
     share,
 )
 from myoedge.classifiers.options import RbfSvmOptions
 from myoedge.classifiers.points import in_batches, quantise_points
 from myoedge.classifiers.svm import HALVINGS, KERNEL_ONE, Decay, FloatSvm, Svm
 from myoedge.core.arrays import Floats, Int64s
-from myoedge.core.schema import from_plain
 
 _RIDGE = 1e-4
 _MOVES = 20
 
 
 def fit(task: Task) -> Fitted:
-    budget = from_plain(RbfSvmOptions, task.options, "classifier").max_vectors
+    budget = task.options_as(RbfSvmOptions).max_vectors
     if budget:
         check_budget("max_vectors", budget, 2 * task.classes, f"each of {task.classes} classes needs two")
 
     def grow(task: Task, features: Floats | None = None) -> tuple[FloatSvm, FloatSvm]:
-        whole = _fit_float(task, scaled(task) if features is None else features)
+        whole = _fit_float(task, task.scaled if features is None else features)
         over = 0 < budget < (whole.counts + whole.counts % 2).sum()
         return whole, shrink(whole, budget, task.seed) if over else whole
 

@@ -11,7 +11,6 @@ from myoedge.classifiers.base import Task
 from myoedge.classifiers.direct import ODDS, Options, Thresholds, learn_thresholds
 from myoedge.control.direct import SLOPE_BITS, Direct
 from myoedge.core.errors import InputError, unknown
-from myoedge.core.schema import from_plain
 from myoedge.data.activity import is_rest
 from myoedge.model import Model
 
@@ -22,7 +21,7 @@ _SETTLE_MS = 100
 
 def with_direct_control(model: Model, task: Task) -> Model:
     """With hysteresis, a speed and the switch. The notes say which class was given which part."""
-    found, options = learn_thresholds(task), from_plain(Options, task.options, "classifier")
+    found, options = learn_thresholds(task), task.options_as(Options)
     classes, geometry = model.classes, model.geometry
     if model.recipe.srda or model.front.motion or model.recipe.control.rest_gate:
         raise InputError(

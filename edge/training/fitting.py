@@ -15,7 +15,6 @@ from myoedge.control.plan import plan_control
 from myoedge.control.rest import rest_notes
 from myoedge.core.arrays import Int16s
 from myoedge.core.errors import InputError
-from myoedge.core.formats import FEATURE_ONE
 from myoedge.core.lazy import resolve
 from myoedge.core.progress import Progress, silent
 from myoedge.core.schema import from_plain
@@ -99,9 +98,7 @@ def fit_model(
     if not recipe.teaching.enabled:
         return model
     options = from_plain(lda.Options, recipe.classifier_options)
-    return make_teachable(
-        model, lda.fit_gaussians(task.integer.features / FEATURE_ONE, task.labels, task.classes, options)
-    )
+    return make_teachable(model, lda.fit_gaussians(task.scaled, task.labels, task.classes, options))
 
 
 def window_inputs(model: Model, windows: Windows) -> tuple[Inputs, Inputs]:

@@ -20,7 +20,6 @@ from myoedge.classifiers.cnn.quantise import INPUT_STEP, calibrate, centre_logit
 from myoedge.core.arrays import Bools, Floats, Int64s, Numbers
 from myoedge.core.errors import InputError
 from myoedge.core.formats import FEATURE_ONE
-from myoedge.core.schema import from_plain
 
 if TYPE_CHECKING:
     from myoedge.classifiers.cnn.trainer import Trainer
@@ -41,7 +40,7 @@ Layers = tuple[FloatLayer, ...]
 
 
 def fit_signal(task: Task) -> Fitted:
-    options = from_plain(SignalOptions, task.options, "classifier")
+    options = task.options_as(SignalOptions)
     lanes, window = task.integer.signal.shape[1], task.geometry.window
     layers = default_signal_layers(task.geometry, lanes) if options.layers is None else options.layers
     shapes = plan_shapes(layers, window, lanes, task.classes)
@@ -50,7 +49,7 @@ def fit_signal(task: Task) -> Fitted:
 
 
 def fit_features(task: Task) -> Fitted:
-    options = from_plain(FeatureOptions, task.options, "classifier")
+    options = task.options_as(FeatureOptions)
     features = task.integer.features.shape[1]
     layers = default_feature_layers(features) if options.layers is None else options.layers
     shapes = plan_shapes(layers, features, 1, task.classes)

@@ -24,7 +24,6 @@ from myoedge.core.arrays import Floats, Numbers
 INPUT_STEP = 1 / 128
 """The float network's input for one unit of the int8 one."""
 _KEPT_PERCENTILE = 99.99
-_HEADROOM = 1.0
 _LOGITS_BELOW_BEST = 6.0
 """A class this far below the weakest winner has under 0.3 % of its odds, and may saturate."""
 _SMALLEST_STEP = 1e-6
@@ -63,7 +62,7 @@ def calibrate(layers: Sequence[FloatLayer], tensors: Numbers) -> tuple[Grid, ...
         if layer is layers[-1]:
             steps = np.full(shape.outputs, max(np.abs(_logit_range(tensors)).max() / 127, least.max()))
         else:
-            reach = _HEADROOM * np.percentile(np.abs(tensors), _KEPT_PERCENTILE, axis=(0, 1))
+            reach = np.percentile(np.abs(tensors), _KEPT_PERCENTILE, axis=(0, 1))
             # A channel that these windows barely stir must not saturate on the first one that does.
             reach = np.maximum(reach, reach.max() / 16)
             steps = np.maximum(reach / (255 if shape.unsigned else 127), least)

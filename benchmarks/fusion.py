@@ -15,6 +15,7 @@ from myoedge.hil.replay.run import replay
 from myoedge.model import Model
 from myoedge.motion.options import MotionOptions
 from myoedge.motion.stage import plan_angles
+from myoedge.motion.yardstick import float_readings
 from myoedge.training.trainer import train
 
 FOLDS = 3
@@ -34,7 +35,8 @@ def angles(folder: Path) -> None:
             counts = np.rint(values * np.tile(np.repeat(COUNTS, 3), 2)).astype(np.int16)
             motion = Motion(counts, np.arange(len(counts)), 100.0, *COUNTS)
             stage, ends = plan_angles(MotionOptions(), motion, Geometry(100, 4, 1, 1)), motion.at + 1
-            both = stage.start().feed(counts, motion.at, ends).angles / 100, stage.float_angles(motion, ends)
+            in_floats, _ = float_readings(stage.axes, stage.tuning, motion, ends)
+            both = stage.start().feed(counts, motion.at, ends).angles / 100, in_floats
             errors = (np.array(both)[:, :, 2] - run["all_encoder"] + 180) % 360 - 180
             integer, floating = np.sqrt(np.mean(errors**2, axis=1))
             print(f"| {speed} | {bias_dps} | {integer:.2f} | {floating:.2f} |")

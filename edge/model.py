@@ -313,7 +313,7 @@ STAGES: dict[str, Callable[[Stream, Model, _Work], None] | None] = {
 def _overruled(model: Model, work: _Work, classes: Int16s) -> Int16s:
     """Labels or actions after the rest gate, and then the OR rule."""
     gated = model.control.gate(classes, work.power)
-    return model.front.motion.fuse(gated, work.angles) if model.front.motion else gated
+    return model.front.motion.rule.fuse(gated, work.angles) if model.front.motion else gated
 
 
 def _checked(counts: Int16s, channels: int) -> Int16s:

@@ -1,6 +1,6 @@
 """A front end fitted to a data set, and the labelled windows that it makes of it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
@@ -19,18 +19,6 @@ from myoedge.front import FrontEnd, FrontStream, window_squares
 from myoedge.motion.stage import plan_motion
 from myoedge.pipeline.envelope import ENVELOPE_FEATURES, is_envelope, level_scale
 from myoedge.recipe import Recipe
-
-_PER_WINDOW = (
-    "features",
-    "floats",
-    "labels",
-    "groups",
-    "recordings",
-    "ends",
-    "signal_ends",
-    "squares",
-    "angles",
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +51,10 @@ class Windows:
     def take(self, rows: Numbers) -> "Windows":
         """Some windows, by index or by mask."""
         return replace(self, **{name: getattr(self, name)[rows] for name in _PER_WINDOW})
+
+
+ARRAYS = [each.name for each in fields(Windows) if each.name not in ("front", "dataset")]
+_PER_WINDOW = [name for name in ARRAYS if name not in ("signal", "float_signal")]
 
 
 def plan_front(dataset: Dataset, recipe: Recipe, geometry: Geometry | None = None) -> FrontEnd:
@@ -161,7 +153,7 @@ def extract_with_streams(
 def _extract(front: FrontEnd, dataset: Dataset, progress: Progress, every: bool) -> tuple[Windows, Bools]:
     """The windows that have one label, or every window, and which of all have one."""
     uniform = []
-    columns: dict[str, list[Numbers]] = {name: [] for name in (*_PER_WINDOW, "signal", "float_signal")}
+    columns: dict[str, list[Numbers]] = {name: [] for name in ARRAYS}
     window, start = front.geometry.window, 0
     for index, (recording, groups) in enumerate(
         zip(dataset.recordings, repetition_groups(dataset), strict=True)

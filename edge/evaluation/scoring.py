@@ -57,16 +57,20 @@ class Evaluation(Score):
         return {name: getattr(self, name) for name in names} | more
 
 
+def confusion_of(truth: Int16s, labels: Int16s, classes: int) -> Int64s:
+    """(true class, decided class), with one more column for rejected windows, whose labels are negative."""
+    cells = truth.astype(np.int64) * (classes + 1) + np.where(labels < 0, classes, labels)
+    return np.bincount(cells, minlength=classes * (classes + 1)).reshape(classes, classes + 1)
+
+
 def score(truth: Int16s, labels: Int16s, classes: int) -> Score:
     """Windows whose truth is negative are left out. Macro F1 is over the classes that are true or decided."""
-    truth, labels = truth[truth >= 0].astype(np.int64), labels[truth >= 0]
-    decided = labels >= 0
-    cells = np.bincount(truth[decided] * classes + labels[decided], minlength=classes**2)
-    confusion = cells.reshape(classes, classes)
-    totals = np.bincount(truth, minlength=classes) + confusion.sum(axis=0)
+    counts = confusion_of(truth[truth >= 0], labels[truth >= 0], classes)
+    confusion, windows = counts[:, :-1], int(counts.sum())
+    totals = counts.sum(axis=1) + confusion.sum(axis=0)
     f1 = 2 * confusion.diagonal()[totals > 0] / totals[totals > 0]
-    accuracy = float(confusion.trace() / max(len(truth), 1))
-    return Score(len(truth), accuracy, float(f1.sum() / max(len(f1), 1)), confusion, int((~decided).sum()))
+    accuracy = float(confusion.trace() / max(windows, 1))
+    return Score(windows, accuracy, float(f1.sum() / max(len(f1), 1)), confusion, int(counts[:, -1].sum()))
 
 
 def evaluate(model: ModelLike, dataset: DataLike, *, progress: Progress = silent) -> Evaluation:

@@ -37,7 +37,7 @@ def mean_size(order: int, s: Scope) -> Node:
 
 
 def summed_size(order: int, s: Scope) -> Node:
-    return s.amplitude(s.log_mean(abs(difference(X, order))) + math.log2(s.frames), s.frames.bit_length())
+    return s.amplitude(s.log_mean(abs(difference(X, order))) + s.log_frames, s.frames.bit_length())
 
 
 def root_power(order: int, s: Scope) -> Node:
@@ -49,7 +49,7 @@ def mean_power(order: int, s: Scope) -> Node:
 
 
 def ssi(s: Scope) -> Node:
-    return power(s.log_power(X) + math.log2(s.frames))
+    return power(s.log_power(X) + s.log_frames)
 
 
 def power_ratio(s: Scope) -> Node:

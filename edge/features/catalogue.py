@@ -11,21 +11,11 @@ from myoedge.features.options import plain_name
 from myoedge.features.scope import Scope
 from myoedge.features.sites import Site, every, neighbours
 
-
-def _lanes(lanes: int) -> tuple[Site, ...]:
-    return every(lanes, 1)
+_all, _lanes, _pairs = (partial(every, arity=arity) for arity in range(3))
 
 
 def _lanes_if_several(lanes: int) -> tuple[Site, ...]:
     return every(lanes, 1) if lanes > 1 else ()
-
-
-def _all(lanes: int) -> tuple[Site, ...]:
-    return every(lanes, 0)
-
-
-def _pairs(lanes: int) -> tuple[Site, ...]:
-    return every(lanes, 2)
 
 
 @dataclass(frozen=True)

@@ -53,7 +53,8 @@ def spikiness(s: Scope) -> tuple[Node, Node]:
 
 def dip(s: Scope) -> Node:
     """The quietest block's size for the window's. It is 0 if the window is one block."""
-    least = s.with_constant("WINDOW_BLOCKS", "blocks in a window", least_block(abs(X), s.block) * s.blocks)
+    blocks = s.frames // s.block
+    least = s.with_constant("WINDOW_BLOCKS", "blocks in a window", least_block(abs(X), s.block) * blocks)
     return stored(log2(s.with_floor(least, 1)) - _log_sum(s, abs(X)), _BITS)
 
 

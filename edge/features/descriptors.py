@@ -26,7 +26,7 @@ FUSION_LAG = 3
 
 def correlation(s: Scope) -> Node:
     sums = of_lane(0, s.total(X)) * of_lane(1, s.total(X))
-    spread = (of_lane(0, s.log_variance(X)) + of_lane(1, s.log_variance(X))) * 0.5 + 2 * math.log2(s.frames)
+    spread = (of_lane(0, s.log_variance(X)) + of_lane(1, s.log_variance(X))) * 0.5 + 2 * s.log_frames
     return stored(ratio(s.named("covariation", s.times_frames(s.total(X * sample(1))) - sums), spread), 14)
 
 

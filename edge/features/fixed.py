@@ -74,14 +74,12 @@ def multiply(a: Value, b: Value) -> Value:
         a = _within(a, max(_WIDE - _width(b), _NARROW))
         return _within(a * _within(b, _WIDE - _width(a)), _WIDE)
     if b == int(b):
-        return _within(a, _WIDE - int(b).bit_length()) * b if abs(b) < 2**31 else _too_large()
+        if abs(b) >= 2**31:
+            raise OverflowError("a factor must be below 2^31")
+        return _within(a, _WIDE - int(b).bit_length()) * b
     a = _within(a, _WIDE - _LEAST_FACTOR)
     exact = a * graph.constant(b, min(_MOST_FACTOR, _WIDE - _width(a)) - math.frexp(b)[1])
     return _within(exact.at(min(exact.bits, max(a.bits, LOG_BITS))), _WIDE)
-
-
-def _too_large() -> Node:
-    raise OverflowError("a factor must be below 2^31")
 
 
 def power(a: Value, factors: int) -> Value:

@@ -20,7 +20,7 @@ MAX_DEPTH, MAX_REPEATS = 120, 8
 
 _SIGNALS = {"x": (0, 0), "dx": (0, 1), "ddx": (0, 2), "y": (1, 0), "dy": (1, 1), "ddy": (1, 2)}
 """The channel of the pair, and the order of the difference."""
-_OVER_WINDOW = ("total", "mean", "highest", "lowest")
+_OVER_WINDOW = tuple(fixed.OVER_WINDOW)
 _PLAIN: dict[str, tuple[Callable[..., Value], int]] = {
     "abs": (fixed.size, 1),
     "sqrt": (fixed.sqrt, 1),

@@ -4,14 +4,12 @@ Effort and contact change a signal's size far more than its shape. With the two 
 classifier can lean on the one that lasts.
 """
 
-import math
-
 from myoedge.features.graph import Node, across, difference, log2, of_lane, ranked, ratio, sample, stored
 from myoedge.features.scope import Scope, X, power
 
 
 def share(s: Scope) -> Node:
-    whole = log2(across(s.floored(abs(X), 1), s.lanes)) - math.log2(s.frames)
+    whole = log2(across(s.floored(abs(X), 1), s.lanes)) - s.log_frames
     return stored(s.log_mean(abs(X)) - whole, 10)
 
 
@@ -27,5 +25,5 @@ def levels(s: Scope) -> tuple[Node, ...]:
 
 
 def coupling(s: Scope) -> Node:
-    size = s.log_power(X) + math.log2(s.frames)
+    size = s.log_power(X) + s.log_frames
     return stored(ratio(s.total(X * sample(1)), (of_lane(0, size) + of_lane(1, size)) * 0.5), 14)

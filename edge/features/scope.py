@@ -53,11 +53,6 @@ class Scope:
         return self.with_constant("WINDOW_FRAMES", "frames in a window", value * self.frames)
 
     @property
-    def blocks(self) -> int:
-        """In a window."""
-        return self.frames // self.block
-
-    @property
     def log_frames(self) -> float:
         """What turns the logarithm of a mean into that of a sum."""
         return math.log2(self.frames)
@@ -85,7 +80,7 @@ class Scope:
     def log_mean(self, term: Node, degree: float = 1) -> Node:
         """log2 of the term's mean over the window, with the floor added."""
         log_sum = self.named("log2_sum_{}", log2(self.floored(term, degree)), term)
-        return self.named("log2_mean_{}", log_sum - math.log2(self.frames), term)
+        return self.named("log2_mean_{}", log_sum - self.log_frames, term)
 
     def log_power(self, signal: Node) -> Node:
         """log2 of the mean square."""
@@ -97,7 +92,7 @@ class Scope:
         scatter = self.named(
             "scatter_{}", self.times_frames(self.floored(signal * signal, 2)) - total * total, signal
         )
-        return self.named("log2_variance_{}", log2(scatter) - 2 * math.log2(self.frames), signal)
+        return self.named("log2_variance_{}", log2(scatter) - 2 * self.log_frames, signal)
 
     def amplitude(self, logarithm: Node, spare_bits: int = 0) -> Node:
         """An amplitude from its logarithm. ``spare_bits`` makes room for a sum of many."""

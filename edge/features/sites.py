@@ -1,7 +1,7 @@
 """Which values are needed at which lanes and pairs, for the features that are wanted and no others."""
 
 import itertools
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from myoedge.features.graph import Node, depth
 
@@ -32,14 +32,20 @@ def sites_read(node: Node, site: Site) -> tuple[Site, ...]:
     return every(*map(int, node.params)) if node.op in POOLED else (site,)
 
 
-def delays(roots: Iterable[Node]) -> list[Node]:
-    """Those that the roots read, looking inside no sum over a window. Each comes before any that it delays."""
+def reached(roots: Iterable[Node], stops_at: Callable[[Node], bool]) -> list[Node]:
+    """The roots and all that they read, but not the arguments of a node that it stops at."""
     found: dict[Node, None] = {}
     waiting = list(roots)
     while waiting:
-        if (node := waiting.pop()) not in found and node.op not in STREAMED:
+        if (node := waiting.pop()) not in found:
             found[node] = None
-            waiting += node.args
+            waiting += () if stops_at(node) else node.args
+    return list(found)
+
+
+def delays(roots: Iterable[Node]) -> list[Node]:
+    """Those that the roots read, looking inside no sum over a window. Each comes before any that it delays."""
+    found = reached(roots, lambda node: node.op in STREAMED)
     return sorted((node for node in found if node.op == "delay"), key=depth, reverse=True)
 
 

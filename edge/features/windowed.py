@@ -45,13 +45,13 @@ def first_peak(s: Scope) -> Node:
 
 def standard_moment(order: int, s: Scope) -> Node:
     values, _ = _scaled(s, centred=True)
-    spread = (log2(_energy(values)) - math.log2(s.frames)) * (order / 2) + math.log2(s.frames)
+    spread = (log2(_energy(values)) - s.log_frames) * (order / 2) + s.log_frames
     return stored(ratio(_power_sum(values, order), spread), 11 if order == 3 else 8)
 
 
 def temporal_moment(order: int, s: Scope) -> Node:
     values, gain = _scaled(s, centred=False)
-    logarithm = log2(_power_sum(values, order)) - gain * order - math.log2(s.frames)
+    logarithm = log2(_power_sum(values, order)) - gain * order - s.log_frames
     return stored(_floored(s, logarithm, order), 8)
 
 

@@ -5,16 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from myoedge.core.arrays import Int16s, Int64s
+from myoedge.core.formats import NO_ANGLE
 from myoedge.core.lazy import jit
-from myoedge.motion.tuning import (
-    DRIFT_SHIFT,
-    NO_ANGLE,
-    SENSOR_FEATURES,
-    SENSOR_VALUES,
-    STILL_DEG,
-    Axes,
-    Tuning,
-)
+from myoedge.motion.tuning import DRIFT_SHIFT, SENSOR_FEATURES, SENSOR_VALUES, STILL_DEG, Axes, Tuning
 
 _STILL_TILT = round(STILL_DEG * 2**16 / 360)
 _NO_TILT = -1

@@ -1,11 +1,10 @@
 """The motion stage of a model: planned from recordings, stored, and run beside the EMG."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from myoedge.core.arrays import Floats, Int16s, Int64s
+from myoedge.core.arrays import Floats, Int64s
 from myoedge.core.errors import InputError
 from myoedge.core.geometry import Geometry
 from myoedge.data.recording import Dataset, Motion
@@ -51,18 +50,6 @@ class MotionStage:
 
     def start(self) -> MotionStream:
         return MotionStream(self.axes, self.tuning, self.neutral)
-
-    def fuse(self, labels: Int16s, angles: Int16s) -> Int16s:
-        """The classifier's labels after the OR rule."""
-        return self.rule.fuse(labels, angles)
-
-    def among(self, labels: Iterable[int]) -> "MotionStage":
-        """The stage for a model that has only these of the data set's classes."""
-        return replace(self, rule=self.rule.among(labels))
-
-    def float_angles(self, motion: Motion, ends: Int64s) -> Floats:
-        """The yardstick's angles in degrees at all of a recording's decisions, NaN where there is none."""
-        return float_readings(self.axes, self.tuning, motion, ends)[0]
 
     def floats(self, motion: Motion, ends: Int64s) -> Floats:
         """The yardstick's features at all of a recording's decisions, in the integer ones' units."""

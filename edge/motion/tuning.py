@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass
 
 from myoedge.core.errors import InputError
-from myoedge.core.formats import NO_ANGLE as NO_ANGLE
 from myoedge.core.geometry import Geometry
 from myoedge.motion.options import MotionOptions, Mount
 

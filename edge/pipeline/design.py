@@ -8,7 +8,7 @@ from scipy import signal
 
 from myoedge.core.arrays import Floats, Int16s
 from myoedge.core.errors import InputError
-from myoedge.pipeline.envelope import SLOW_HZ, is_envelope
+from myoedge.pipeline.envelope import SLOW_HZ
 from myoedge.pipeline.filter import Filter
 from myoedge.pipeline.options import FilterOptions
 from myoedge.pipeline.quantise import Cascade, quantise
@@ -28,15 +28,13 @@ def design_filter(
     options: FilterOptions,
     rate_hz: float,
     counts: Sequence[Int16s],
-    envelope: bool | None = None,
+    envelope: bool = False,
     block: int = 0,
 ) -> Filter:
     """``counts`` holds each training recording as (frames, lanes). An ``envelope`` keeps its level.
 
     With the ``block`` of the stream, a clamp before a high-pass follows an offset that moves.
     """
-    if envelope is None:
-        envelope = is_envelope(counts, range(counts[0].shape[1]), rate_hz)
     band, notch_hz = _band(options, rate_hz, envelope), _notch(options, rate_hz, counts)
     order = options.order or _DEFAULT_ORDER
     rows, words = [], []

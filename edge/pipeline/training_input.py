@@ -1,9 +1,7 @@
 """What a model remembers of the signal that it was trained on, and the ADC that this points to."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
-from myoedge.core.arrays import Int16s
 from myoedge.data.counts import VOLTS, InputScale
 
 _USUAL_BITS = (8, 10, 12, 14, 16)
@@ -26,14 +24,6 @@ class TrainingInput:
         """The least and the greatest count of that ADC."""
         half = 1 << (self.bits - 1)
         return (-half, half - 1) if self.signed else (0, 2 * half - 1)
-
-
-def training_input(
-    signals: Sequence[Int16s], scale: InputScale, volts_per_unit: float | None
-) -> TrainingInput:
-    """From each training recording's counts, and the scale that made them."""
-    lowest, highest = min(int(each.min()) for each in signals), max(int(each.max()) for each in signals)
-    return describe_input(lowest, highest, scale, volts_per_unit)
 
 
 def describe_input(

@@ -24,7 +24,7 @@ def figure_format(name: PathLike) -> str:
     return found
 
 
-def figure_bytes(figure: "Figure", format: str) -> bytes:
+def figure_bytes(figure: "Figure", format: str, dpi: int = _PNG_DPI) -> bytes:
     """Text stays text in an SVG, and a PDF embeds TrueType fonts, as publishers ask."""
     import matplotlib
 
@@ -34,5 +34,5 @@ def figure_bytes(figure: "Figure", format: str) -> bytes:
         matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "myoedge", "pdf.fonttype": 42}),
     ):
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently")  # A script that the font lacks.
-        figure.savefig(stream, format=format, dpi=_PNG_DPI, metadata=_UNDATED[format])
+        figure.savefig(stream, format=format, dpi=dpi, metadata=_UNDATED[format])
     return stream.getvalue()

@@ -1,14 +1,13 @@
 """A self-contained HTML page from a template: one style sheet, figures inlined, no script and no request."""
 
 import base64
-import io
-import warnings
 
 import jinja2
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
 from myoedge.core.version import __version__
+from myoedge.report.figure_files import figure_bytes
 
 _DPI = 144
 _CSS_DPI = 96
@@ -32,13 +31,8 @@ def render_page(package: str, template: str, title: str, **values: object) -> st
 
 
 def _figure(figure: Figure, alt: str) -> Markup:
-    png = io.BytesIO()
-    with warnings.catch_warnings():
-        warnings.filterwarnings(
-            "ignore", "Glyph|Matplotlib currently"
-        )  # A label in a script that the font lacks.
-        figure.savefig(png, format="png", dpi=_DPI, metadata={"Software": None})
-    width, data = round(figure.get_figwidth() * _CSS_DPI), base64.b64encode(png.getvalue()).decode()
+    png = figure_bytes(figure, "png", _DPI)
+    width, data = round(figure.get_figwidth() * _CSS_DPI), base64.b64encode(png).decode()
     return Markup('<img alt="{}" width="{}" src="data:image/png;base64,{}">').format(alt, width, data)
 
 

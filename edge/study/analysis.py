@@ -11,9 +11,10 @@ from myoedge.core.formats import FEATURE_ONE
 from myoedge.data.recording import Dataset
 from myoedge.matching import class_numbers
 from myoedge.model import Model
+from myoedge.study.choices import log_chances
 from myoedge.study.cohort import Cohort
 from myoedge.study.store import Store
-from myoedge.study.trial import Learnt, Trial, log_chances
+from myoedge.study.trial import Learnt, Trial
 from myoedge.training.fitting import window_inputs
 from myoedge.windows import Windows
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from myoedge.core.formats import NO_ANGLE
 from myoedge.core.schema import from_plain
 from myoedge.motion.options import MAX_RULES, Rule
-from myoedge.motion.tuning import NO_ANGLE
 from myoedge.windows import Windows
 
 _PURITY = 0.95

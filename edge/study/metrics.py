@@ -18,12 +18,6 @@ METRICS: tuple[Metric, ...] = get_args(_OfLabel)
 """Those that every candidate has. The measures of control are taken where a comparison ranks by one."""
 
 
-def confusion_of(truth: Int16s, labels: Int16s, classes: int) -> Int64s:
-    """The confusion matrix. A negative label is a rejected window."""
-    cells = truth.astype(np.int64) * (classes + 1) + np.where(labels < 0, classes, labels)
-    return np.bincount(cells, minlength=classes * (classes + 1)).reshape(classes, classes + 1)
-
-
 def areas_under_roc(truth: Int16s, scores: Floats) -> Floats:
     """Each class against the rest: the chance that one of its windows outscores another's."""
     own = truth[:, None] == np.arange(scores.shape[1])

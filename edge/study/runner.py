@@ -105,12 +105,8 @@ def _results(
 
 
 def _entries(plan: Plan, comparison: ComparisonResult) -> dict[str, PlannedCandidate]:
-    return {
-        entry.name: entry
-        for each in plan.comparisons
-        if each.name == comparison.name
-        for entry in each.entries
-    }
+    [planned] = (each for each in plan.comparisons if each.name == comparison.name)
+    return {entry.name: entry for entry in planned.entries}
 
 
 def _analyses(

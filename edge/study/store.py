@@ -4,7 +4,7 @@ import hashlib
 import io
 import json
 import zipfile
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TypeVar
 
@@ -18,11 +18,10 @@ from myoedge.core.schema import from_plain, to_plain
 from myoedge.core.version import __version__
 from myoedge.recipe import Recipe
 from myoedge.study.cohort import Cohort
-from myoedge.windows import Windows, extract, feature_options, plan_front
+from myoedge.windows import ARRAYS, Windows, extract, feature_options, plan_front
 
 T = TypeVar("T")
 
-_ARRAYS = [each.name for each in fields(Windows) if each.name not in ("front", "dataset")]
 _latest: dict[tuple[Path, str], Windows] = {}
 
 
@@ -61,10 +60,10 @@ class Store:
         with FileLock(path.with_suffix(".lock")):
             try:
                 with path.open("rb") as stream, np.load(stream, allow_pickle=False) as arrays:
-                    return Windows(front, cohort.dataset, **{name: arrays[name] for name in _ARRAYS})
+                    return Windows(front, cohort.dataset, **{name: arrays[name] for name in ARRAYS})
             except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
                 windows, packed = extract(front, cohort.dataset), io.BytesIO()
-                np.savez(packed, **{name: getattr(windows, name) for name in _ARRAYS})
+                np.savez(packed, **{name: getattr(windows, name) for name in ARRAYS})
                 write_file(path, packed.getvalue())
                 return windows
 

@@ -8,6 +8,7 @@ import numpy as np
 from myoedge.control.measures import ControlScore
 from myoedge.core.arrays import Int16s, Int64s
 from myoedge.core.errors import InputError
+from myoedge.evaluation.scoring import confusion_of
 from myoedge.model import Model
 from myoedge.motion.options import Fusion, Rule
 from myoedge.motion.rules import plan_rule
@@ -15,10 +16,9 @@ from myoedge.recipe import Recipe
 from myoedge.study.angle_rules import learn_rules
 from myoedge.study.candidates import Candidate
 from myoedge.study.choices import Choices, SplitWindows, choose_by_float_model, choose_by_model
-from myoedge.study.choices import log_chances as log_chances
 from myoedge.study.cohort import Cohort
 from myoedge.study.control import FoldStreams
-from myoedge.study.metrics import areas_under_roc, confusion_of
+from myoedge.study.metrics import areas_under_roc
 from myoedge.study.protocols import Split
 from myoedge.study.store import Store, features_key
 from myoedge.study.tuning import Value, tune, with_options

@@ -1,18 +1,17 @@
 """A data set's features as a table, for use in other tools."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from myoedge.arguments import RecipeLike, as_recipe
 from myoedge.core.arrays import Floats, Int16s, Int32s, Int64s
 from myoedge.core.errors import InputError
-from myoedge.core.files import PathLike
 from myoedge.core.progress import Progress, silent
 from myoedge.data.recording import UNLABELLED, Dataset
 from myoedge.data.repetitions import repetition_groups
 from myoedge.front import FrontStream
-from myoedge.recipe import Recipe, read_recipe
 from myoedge.windows import is_uniform, plan_front
 
 
@@ -44,14 +43,13 @@ class FeatureTable:
 
 def feature_table(
     dataset: Dataset,
-    recipe: Recipe | PathLike | Mapping[str, object] | None = None,
+    recipe: RecipeLike = None,
     *,
     integer: bool = False,
     progress: Progress = silent,
 ) -> FeatureTable:
     """Every window's features before selection and scaling: in floating point, or as a device has them."""
-    if not isinstance(recipe, Recipe):
-        recipe = Recipe().changed(recipe) if isinstance(recipe, Mapping) else read_recipe(recipe)
+    recipe = as_recipe(recipe)
     front = plan_front(dataset, recipe)
     if front.features is None:
         raise InputError(f"the recipe's {recipe.classifier_name} reads no features.", "Use another recipe.")

@@ -17,7 +17,6 @@ from myoedge.core.arrays import Int16s
 from myoedge.core.errors import InputError
 from myoedge.core.lazy import resolve
 from myoedge.core.progress import Progress, silent
-from myoedge.core.schema import from_plain
 from myoedge.features.mrmr import mrmr
 from myoedge.front import FrontEnd
 from myoedge.matching import class_numbers
@@ -58,7 +57,7 @@ def fit_model(
     labels = np.searchsorted(present, windows.labels).astype(np.int16)
     front, selected, lanes = _select(windows, labels, recipe.features.top_k)
     if front.motion:
-        front = replace(front, motion=front.motion.among(present))
+        front = replace(front, motion=replace(front.motion, rule=front.motion.rule.among(present)))
     columns = list(selected) or slice(None)
     scaler = fit_scaler(windows.features[:, columns], windows.floats[:, columns], recipe.features.scaling)
     task = Task(
@@ -80,7 +79,7 @@ def fit_model(
     plain_lda = recipe.classifier_name == "lda" and not recipe.srda
     baseline = training_statistics(
         front.lane_channels, scaler, squares, original.features[:, columns], labels,
-        from_plain(lda.Options, recipe.classifier_options) if plain_lda else None,
+        task.options_as(lda.Options) if plain_lda else None,
         whole_ring=len(lanes) == windows.front.lanes,
     )  # fmt: skip
     notes, direct = fitted.notes, recipe.classifier_name == "direct"
@@ -97,8 +96,9 @@ def fit_model(
     model = with_direct_control(model, task) if direct else with_action(model, original, streams)
     if not recipe.teaching.enabled:
         return model
-    options = from_plain(lda.Options, recipe.classifier_options)
-    return make_teachable(model, lda.fit_gaussians(task.scaled, task.labels, task.classes, options))
+    return make_teachable(
+        model, lda.fit_gaussians(task.scaled, task.labels, task.classes, task.options_as(lda.Options))
+    )
 
 
 def window_inputs(model: Model, windows: Windows) -> tuple[Inputs, Inputs]:

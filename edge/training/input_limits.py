@@ -7,7 +7,7 @@ import numpy as np
 from myoedge.health.mismatch import clamping_notes
 from myoedge.health.plan import plan_health
 from myoedge.model import Model
-from myoedge.pipeline.training_input import training_input
+from myoedge.pipeline.training_input import describe_input
 from myoedge.windows import Windows
 
 _ENVELOPE = "the signal is taken for an envelope, so its level is kept. If it is raw EMG, give --no-envelope."
@@ -21,7 +21,8 @@ def with_input(model: Model, windows: Windows, explain: bool) -> Model:
         return model
     signals = [model.counts(dataset.recordings[index]) for index in np.unique(windows.recordings)]
     used = [each[:, front.lane_channels] for each in signals]
-    seen, health = training_input(used, front.scale, dataset.volts_per_unit), None
+    lowest, highest = min(int(each.min()) for each in used), max(int(each.max()) for each in used)
+    seen, health = describe_input(lowest, highest, front.scale, dataset.volts_per_unit), None
     notes = [_ENVELOPE] if front.is_envelope and recipe.filter.envelope == "auto" else []
     notes += clamping_notes(front, signals) if explain else ()
     if recipe.health.enabled:

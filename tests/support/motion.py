@@ -9,6 +9,7 @@ from myoedge.core.geometry import Geometry
 from myoedge.data.recording import Motion
 from myoedge.motion.options import MotionOptions
 from myoedge.motion.stage import plan_angles
+from myoedge.motion.yardstick import float_readings
 from support import needs
 from support.models import small_dataset
 
@@ -43,7 +44,8 @@ def angles_at_every_sample(motion, options=None):
     """The integer and the floating-point angles in degrees, with a decision after each IMU sample."""
     stage = plan_angles(options or MotionOptions(), motion, Geometry(motion.rate_hz, 4, 1, 1))
     ends = np.arange(motion.at[-1] + 1) + 1
-    return stage.start().feed(motion.samples, motion.at, ends).angles / 100, stage.float_angles(motion, ends)
+    floating, _ = float_readings(stage.axes, stage.tuning, motion, ends)
+    return stage.start().feed(motion.samples, motion.at, ends).angles / 100, floating
 
 
 def posed(dataset=None, sensors=1, **poses):

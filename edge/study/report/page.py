@@ -1,7 +1,6 @@
 """A study's report as one HTML page."""
 
 import re
-from dataclasses import dataclass
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -9,17 +8,9 @@ from matplotlib.figure import Figure
 from myoedge.report.page import render_page
 from myoedge.report.plots import confusion_figure
 from myoedge.study import ranking
-from myoedge.study.comparison import CandidateResult, ComparisonResult
+from myoedge.study.comparison import CandidateResult
 from myoedge.study.report import plots, tables
 from myoedge.study.results import Results
-
-_MATRICES = 2
-
-
-@dataclass(frozen=True)
-class _Confusion:
-    name: str
-    figure: Figure
 
 
 def study_page(results: Results, kept: dict[str, Figure] | None = None) -> str:
@@ -31,14 +22,9 @@ def study_page(results: Results, kept: dict[str, Figure] | None = None) -> str:
         kept[name if name not in kept else f"{name}-{len(kept)}"] = figure
         return figure
 
-    def confusions(comparison: ComparisonResult) -> list[_Confusion]:
-        return [
-            _Confusion(each.name, _confusion(each, results.classes)) for each in comparison.scored[:_MATRICES]
-        ]
-
     return render_page(
         "myoedge.study.report", "study.html.j2", results.title,
-        results=results, plots=plots, tables=tables, ranking=ranking, confusions=confusions, keep=keep,
+        results=results, plots=plots, tables=tables, ranking=ranking, confusion=_confusion, keep=keep,
     )  # fmt: skip
 
 

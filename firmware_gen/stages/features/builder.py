@@ -101,6 +101,3 @@ class CodeBuilder:
             return (f"{first} + " if first else "") + (i if step == 1 else f"{step} * {i}")
         bits = 8 if max(values) < 256 else 16
         return f"myoedge_read_u{bits}(&{self.table(f'uint{bits}_t', name, values, _INDEX_NOTES[name])}[{i}])"
-
-
-Source = CodeBuilder

@@ -173,12 +173,6 @@ def _log2(writer: ExpressionWriter, _: Node, a: Node) -> str:
     return f"myoedge_log2_wide((uint64_t){size})" if a.bound >= 2**32 else f"myoedge_log2((uint32_t){size})"
 
 
-def _saturate(writer: ExpressionWriter, _: Node, a: Node) -> str:
-    if is_wide(a):
-        return f"myoedge_saturate_wide({writer.text(a)})"
-    return f"myoedge_saturate({writer.text(a)})"
-
-
 _SPECIAL: dict[str, Callable[[ExpressionWriter, Node, Node], str]] = {
     "log2": _log2,
     "exp2": lambda w, _, a: f"myoedge_exp2({w.text(a)})",
@@ -186,5 +180,5 @@ _SPECIAL: dict[str, Callable[[ExpressionWriter, Node, Node], str]] = {
     "negate": lambda w, _, a: f"(-{w.text(a, _ATOM)})",
     "exceeds": lambda w, n, a: f"(int32_t)({w.text(a, _SUM)} > {w.second(n, _SUM)})",
     "signed": lambda w, n, a: f"myoedge_signed({w.text(a)}, {w.text(n.args[1])})",
-    "saturate": _saturate,
+    "saturate": lambda w, _, a: f"myoedge_saturate{'_wide' * is_wide(a)}({w.text(a)})",
 }

@@ -17,7 +17,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from myoedge.features.graph import Node
-from myoedge.features.sites import STREAMED, Site, sites_read
+from myoedge.features.sites import STREAMED, Site, reached, sites_read
 
 CROSS_SITE = ("of_lane", "across", "ranked")
 
@@ -114,13 +114,6 @@ def _logarithms_wanted_again(roots: Sequence[Node], carried: set[Node]) -> list[
     return [node for node in _computed([each for each in roots if pass_of(each)], ready) if node in first]
 
 
-def _computed(roots: Sequence[Node], ready: set[Node]) -> dict[Node, None]:
+def _computed(roots: Sequence[Node], ready: set[Node]) -> list[Node]:
     """The nodes that a site reaches from these. It looks no further than what is ready or is fetched."""
-    found: dict[Node, None] = {}
-    waiting = list(roots)
-    while waiting:
-        if (node := waiting.pop()) not in found:
-            found[node] = None
-            if node not in ready and node.op not in (*STREAMED, *CROSS_SITE, "delay"):
-                waiting += node.args
-    return found
+    return reached(roots, lambda node: node in ready or node.op in (*STREAMED, *CROSS_SITE, "delay"))

@@ -7,9 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
+from myoedge.core.formats import NO_ANGLE
 from myoedge.motion.options import MotionOptions, Mount
 from myoedge.motion.reference import tilt
-from myoedge.motion.tuning import NO_ANGLE
 from support.motion import angles_at_every_sample, hinge_run, in_counts, turning
 
 AXES = {sign + name: float(sign + "1") * np.eye(3)[i] for i, name in enumerate("xyz") for sign in ("", "-")}

@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from myoedge.core.formats import NO_ANGLE
 from myoedge.modelfile import load_model
-from myoedge.motion.tuning import NO_ANGLE
 from support import needs
 from support.models import small_dataset, small_model
 from support.motion import posed

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from myoedge.core.errors import InputError
+from myoedge.core.formats import NO_ANGLE
 from myoedge.motion.options import MotionOptions, Rule
 from myoedge.motion.rules import plan_rule
-from myoedge.motion.tuning import NO_ANGLE
 
 CLASSES = ("down", "fist", "Rest", "up")
 DOWN, FIST, REST, UP, REJECTED = 0, 1, 2, 3, -1

@@ -9,6 +9,7 @@ from myoedge.core.errors import InputError
 from myoedge.data.counts import fit_scale
 from myoedge.data.options import InputOptions
 from myoedge.pipeline.design import design_filter
+from myoedge.pipeline.envelope import is_envelope
 from myoedge.pipeline.options import FilterOptions
 from support import needs
 
@@ -152,7 +153,8 @@ def test_the_default_notch_goes_where_the_hum_is(hum_hz, words):
 
 
 def test_a_slow_envelope_keeps_its_level():
-    design = design_filter(FilterOptions(), 100, [np.array([[10], [20], [300]], np.int16)])
+    counts = [np.array([[10], [20], [300]], np.int16)]
+    design = design_filter(FilterOptions(), 100, counts, is_envelope(counts, [0], 100))
     assert (design.sections, design.offsets) == ((), (0,))
 
 

@@ -12,6 +12,7 @@ from sklearn import metrics as sk
 from statsmodels.stats.anova import AnovaRM
 from statsmodels.stats.multitest import multipletests
 
+from myoedge.evaluation.scoring import confusion_of
 from myoedge.study import metrics
 from myoedge.study.report.plots import cliques
 from myoedge.study.statistics import Estimate, anova, bonferroni, estimate, friedman
@@ -97,7 +98,7 @@ def test_the_metrics_agree_with_scikit_learn(classes, seed, rejects):
     own = truth[:, None] == np.arange(classes)
     scores = np.round(own + random.normal(size=own.shape), 1)
     labels = np.where(rejects & (random.random(len(truth)) < 0.2), -1, scores.argmax(axis=1))
-    figures = metrics.confusion_of(truth, labels, classes), metrics.areas_under_roc(truth, scores)
+    figures = confusion_of(truth, labels, classes), metrics.areas_under_roc(truth, scores)
     precision, recall, f1, _ = sk.precision_recall_fscore_support(
         truth, labels, labels=range(classes), zero_division=0
     )

@@ -29,7 +29,7 @@ def command(
     from myoedge.firmware_gen.summary import model_json
     from myoedge.hil.search.summary import fit_keys
     from myoedge.modelfile import save_model
-    from myoedge.quality.warnings import serious_warnings
+    from myoedge.quality.advice import serious_warnings
     from myoedge.training.trainer import train
 
     recipe = front.read(reading.changes(), adc.changes(), settings.changes())

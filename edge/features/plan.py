@@ -32,11 +32,6 @@ class Column:
     lanes: tuple[int, ...]
     """One, two in ascending order, or none for a feature of all the lanes."""
 
-    @property
-    def kind(self) -> tuple[str, int]:
-        """Equal for columns that differ only in their lanes."""
-        return self.feature, self.part
-
 
 @dataclass(frozen=True)
 class FeaturePlan:

@@ -9,11 +9,12 @@ import numpy as np
 from myoedge.core.errors import first_few
 from myoedge.data.recording import Dataset
 from myoedge.health import advice
-from myoedge.quality.measure import ChannelQuality, Quality
+from myoedge.quality.measure import ChannelQuality, Quality, measure_quality
 
 _LEAST_RAW_RATE_HZ = 100
 _LEAST_SMR_DB = 3.0
 _LEAST_POWER_INDEX = 1.5
+_QUICK_VALUES = 1 << 20
 
 
 @dataclass(frozen=True)
@@ -148,3 +149,9 @@ def advise(dataset: Dataset, quality: Quality) -> list[Finding]:
     """The serious findings come first."""
     findings = [finding for check in _CHECKS for finding in check(dataset, quality)]
     return sorted(findings, key=lambda each: not each.serious)
+
+
+def serious_warnings(dataset: Dataset) -> list[str]:
+    """The faults that training should not pass over, judged on an even sample so that any length is quick."""
+    findings = advise(dataset, measure_quality(dataset, _QUICK_VALUES))
+    return [finding.text for finding in findings if finding.serious]

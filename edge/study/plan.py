@@ -47,7 +47,6 @@ class Plan:
     """All that a study will run on one data set."""
 
     study: Study
-    dataset: Dataset
     subjects: tuple[str, ...]
     people: tuple[Cohort, ...]
     comparisons: tuple[PlannedComparison, ...]
@@ -86,9 +85,7 @@ def plan_study(study: Study, dataset: Dataset, quick: bool = False) -> Plan:
                 f"no comparison suits these data. {' '.join(notes[:1])}", "Choose another study."
             )
         notes = ["the study's subsets are not in these data, so all gestures and channels are used.", *fewer]
-    return Plan(
-        study, dataset, tuple(data.subjects), tuple(data.people), tuple(comparisons), quick, tuple(notes)
-    )
+    return Plan(study, tuple(data.subjects), tuple(data.people), tuple(comparisons), quick, tuple(notes))
 
 
 def _comparisons(

@@ -2,7 +2,7 @@
 
 import itertools
 import tempfile
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import TypeVar, cast
 
@@ -60,7 +60,7 @@ def run_study(
             trials = [
                 each for planned in plan.comparisons for entry in planned.entries for each in entry.trials
             ]
-            outcomes = iter(_results(trials, Outcome, store, runner, lambda *how: progress("Trials", *how)))
+            outcomes = iter(_results(trials, Outcome, store, runner, progress, "Trials"))
             comparisons = [
                 comparison_result(
                     each, [[next(outcomes) for _ in entry.trials] for entry in each.entries], dataset.classes
@@ -68,9 +68,7 @@ def run_study(
                 for each in plan.comparisons
             ]
             analyses = _analyses(plan, comparisons, meters)
-            found = _results(
-                list(analyses.values()), Findings, store, runner, lambda *how: progress("Costs", *how)
-            )
+            found = _results(list(analyses.values()), Findings, store, runner, progress, "Costs")
     findings = dict(zip(analyses, found, strict=True))
     faults = {each.reason for each in found if isinstance(each, Failure)}
     return Results(
@@ -87,7 +85,8 @@ def _results(
     kind: type[T],
     store: Store,
     runner: Runner,
-    report: Callable[[int, int], None],
+    progress: Progress,
+    task: str,
 ) -> list[T | Failure]:
     """Each job's result. Equal jobs run once. A failure is not kept, so the next run tries again."""
     keys = [key_of(cohort.digest, job) for cohort, job in jobs]
@@ -95,12 +94,12 @@ def _results(
     known: dict[str, T | Failure] = {key: kept for key in distinct if (kept := store.recall(key, kind))}
     waiting = [(key, cohort, job) for key, (cohort, job) in distinct.items() if key not in known]
     waiting.sort(key=lambda each: (each[1].digest, each[2].features_key(each[1])))
-    report(len(known), len(distinct))
+    progress(task, len(known), len(distinct))
     for key, result in runner(waiting) if waiting else ():
         known[key] = cast("T | Failure", result)
         if not isinstance(result, Failure):
             store.keep(key, result)
-        report(len(known), len(distinct))
+        progress(task, len(known), len(distinct))
     return [known[key] for key in keys]
 
 

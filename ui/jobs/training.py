@@ -56,7 +56,7 @@ class Training:
         from myoedge.data.load import load
         from myoedge.evaluation.scoring import Score
         from myoedge.hil.search.fit import fit_to_board
-        from myoedge.quality.warnings import serious_warnings
+        from myoedge.quality.advice import serious_warnings
         from myoedge.training.trainer import train
 
         switches = {"teaching.enabled": self.teachable, "control.proportional": self.proportional}

@@ -8,7 +8,7 @@ import numpy as np
 
 from myoedge.classifiers.base import Fitted, Inputs, Task
 from myoedge.classifiers.imported.layers import GraphLayer
-from myoedge.core.arrays import Floats, Int8s, Int32s, Numbers
+from myoedge.core.arrays import Floats, Int32s, Numbers
 from myoedge.core.errors import InputError
 
 REACH = 1 << 18
@@ -60,10 +60,6 @@ class Graph:
         for layer in self.layers:
             computed.append(layer.run([computed[each] for each in layer.inputs]))
         return np.asarray(computed[-1][:, 0] + self.score_offset)
-
-    def tensors(self, inputs: Inputs) -> Int8s:
-        """(windows, frames, lanes): the input for each window."""
-        return self._windows(inputs).astype(np.int8)
 
     def scores(self, inputs: Inputs) -> Int32s:
         return self.in_batches(inputs).astype(np.int32)

@@ -37,7 +37,6 @@ Row = tuple[int, list[str]]
 class EventsFile:
     """Events with their times as the file has them, which may be another recording's time stamps."""
 
-    name: str
     events: tuple[Event, ...]
     has_unit: bool
     """The times are known to be in seconds."""
@@ -121,9 +120,7 @@ def read_events(source: DataFile, encoding: str | None) -> EventsFile:
     heading = headings[columns["onset"]]
     has_unit = time_unit_of(heading) is not None or ":" in cells[columns["onset"]][0]
     distinct = tuple(frozenset(cells[at]) for at in extras)
-    return EventsFile(
-        source.name, tuple(events), has_unit, role_of(heading) == "time", distinct, tuple(headings)
-    )
+    return EventsFile(tuple(events), has_unit, role_of(heading) == "time", distinct, tuple(headings))
 
 
 def _rows(source: DataFile, encoding: str | None) -> list[Row]:

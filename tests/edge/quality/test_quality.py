@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from myoedge.data.arrays import from_arrays
+from myoedge.quality.advice import serious_warnings
 from myoedge.quality.inspection import inspect
-from myoedge.quality.warnings import serious_warnings
 from support.recordings import counts
 
 TIMES = np.arange(10_000) / 1000

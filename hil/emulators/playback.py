@@ -3,7 +3,7 @@
 import enum
 import subprocess
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -20,14 +20,12 @@ FULL_SCALE = 1023
 ANALOG_PINS = 16
 
 _EVENT = np.dtype([("cycle", "u8"), ("kind", "u2"), ("place", "u2"), ("value", "i4")])
-_TEMPERATURE = -1234
-"""What the MPU6050s report between acceleration and rotation. It is far from 0, so that a misread shows."""
 
 
 class _Kind(enum.IntEnum):
     """As avr_playback.c numbers them."""
 
-    SERIAL, TAP, CONVERSION, FRAME, EDGE, I2C, RESET, ASLEEP, STACK, EEPROM = range(10)
+    SERIAL, TAP, CONVERSION, FRAME, RESET, ASLEEP, STACK = range(7)
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,37 +93,11 @@ class Playback:
             return None
         return float(1 - self._of(_Kind.ASLEEP)["cycle"][0] / (ends[0] - frames[1]))
 
-    @property
-    def eeprom_writes(self) -> list[tuple[int, int]]:
-        """The address and the value of each byte that it wrote to its EEPROM, in order."""
-        writes = self._of(_Kind.EEPROM)
-        return list(zip(writes["place"].tolist(), writes["value"].tolist(), strict=True))
-
-    def pulses(self, pin: str) -> tuple[Floats, Floats]:
-        """When each high pulse began, and its width in microseconds, on a pin such as ``PB1`` (an Uno's 9)."""
-        edges = self._of(_Kind.EDGE)
-        times_s = self._times_s(edges[edges["place"] == _place_of(pin)])
-        rises_s, falls_s = times_s[:-1:2], times_s[1::2]
-        return rises_s, 1e6 * (falls_s - rises_s)
-
-    def i2c_writes(self, address: int) -> list[tuple[float, bytes]]:
-        """When each message to this address began, and its bytes."""
-        events = self._of(_Kind.I2C)
-        events = events[events["place"] == address]
-        return [
-            (float(self._times_s(message)[0]), message["value"][1:].astype(np.uint8).tobytes())
-            for message in np.split(events, np.flatnonzero(events["value"] < 0))[1:]
-        ]
-
-    def _of(self, kind: _Kind) -> Numbers:
+    def _of(self, kind: int) -> Numbers:
         return np.asarray(self.events[self.events["kind"] == kind])
 
     def _times_s(self, events: Numbers) -> Floats:
         return np.asarray(events["cycle"] / self.clock_hz, np.float64)
-
-
-def _place_of(pin: str) -> int:
-    return 8 * (ord(pin[1]) - ord("A")) + int(pin[2])
 
 
 def play(
@@ -135,36 +107,28 @@ def play(
     *,
     pins: Sequence[int] = (),
     rate_hz: float | None = None,
-    imu: Numbers | None = None,
-    i2c_addresses: Sequence[int] = (),
     tail_s: float = 0.02,
-    eeprom: bytes = b"",
-    levels: Sequence[tuple[int, str, int]] = (),
-    typed: Sequence[tuple[int, bytes]] = (),
+    program: Path | None = None,
+    files: Iterable[tuple[str, bytes]] = (),
 ) -> Playback:
     """Run the firmware from power-on until ``tail_s`` after it has sampled all of (frames, channels).
 
     ``pins`` has each channel's analog pin, by default 0, 1, 2 and so on. The firmware sets the pace;
-    ``rate_hz`` only tells a second look at a lone pin from the next frame. ``imu`` has six values for each
-    MPU6050 in each reading. Devices at ``i2c_addresses`` acknowledge whatever is written to them.
-    ``eeprom`` is what that holds at power-on. ``levels`` puts a pin such as ``PD7`` at 0 or 1 from a frame on, and
-    ``typed`` sends up to 60 bytes to the UART at a frame.
+    ``rate_hz`` only tells a second look at a lone pin from the next frame. ``program`` runs in place of
+    avr_playback.c, which it includes, and reads the ``files``.
     """
     if not board.clock_hz:
         raise InputError(f"the board {board.name} has no clock.", "Give it clock_hz.")
+    program = program or simavr_program(own_sources("avr_playback.c"))
     command = [
-        simavr_program(own_sources("avr_playback.c")).resolve(), board.option("mcu"), board.clock_hz,
+        program.resolve(), board.option("mcu"), board.clock_hz,
         Path(hex_path).resolve(), "".join(f"{pin:x}" for pin in pins or range(counts.shape[1])),
-        round(board.clock_hz / rate_hz) if rate_hz else 0, round(board.clock_hz * tail_s), *i2c_addresses,
+        round(board.clock_hz / rate_hz) if rate_hz else 0, round(board.clock_hz * tail_s),
     ]  # fmt: skip
     with tempfile.TemporaryDirectory(prefix="myoedge-") as folder:
         counts.astype(np.int16).tofile(Path(folder, "samples"))
-        script = [(frame, _place_of(pin), level) for frame, pin, level in levels]
-        script += [(frame, -1, byte) for frame, text in typed for byte in text]
-        np.array(sorted(script, key=lambda entry: entry[0]), np.int32).tofile(Path(folder, "script"))
-        Path(folder, "eeprom").write_bytes(eeprom)
-        for sensor, readings in enumerate(() if imu is None else np.hsplit(imu, imu.shape[1] // 6)):
-            np.insert(readings, 3, _TEMPERATURE, axis=1).astype(">i2").tofile(Path(folder, f"imu{sensor}"))
+        for name, contents in files:
+            Path(folder, name).write_bytes(contents)
         done = subprocess.run(list(map(str, command)), cwd=folder, capture_output=True, check=False)
         log = Path(folder, "events")
         events = np.fromfile(log, _EVENT) if log.exists() else np.zeros(0, _EVENT)

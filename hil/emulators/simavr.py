@@ -30,10 +30,10 @@ def command(board: Board, image: Image) -> list[str]:
 
 
 def simavr_program(source: Mapping[str, str]) -> Path:
-    """A program for this machine from one C file, which may include this folder's ``avr_*.h``."""
+    """A program for this machine from the first file, which may include the others and this folder's."""
     compiler = require_host_compiler()
-    link = (*compiler, "-O2", *source, "-lsimavr", "-o", "board")
-    files = {**source, **own_sources("avr_*.h")}
+    link = (*compiler, "-O2", next(iter(source)), "-lsimavr", "-o", "board")
+    files = {**source, **own_sources("avr_*")}
     try:
         return cached_build(files, (tool_identity(compiler), link), lambda at: run_tool(link, at)) / "board"
     except BuildError as error:

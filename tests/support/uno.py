@@ -13,13 +13,17 @@ import pytest
 from myoedge.board.build.arduino_tools import find_arduino
 from myoedge.board.catalogue.load import find_board
 from myoedge.core.errors import MissingToolError
-from myoedge.hil.emulators.playback import play
+from myoedge.hil.emulators.playback import Playback, play
 from myoedge.hil.emulators.simavr import simavr_program
 from support import needs
 from support.models import small_dataset, small_model
 
 HARDWARE = Path("/usr/share/arduino/hardware")
 OPTIBOOT = HARDWARE / "arduino/avr/bootloaders/optiboot/optiboot.c"
+EDGE, I2C, EEPROM = range(7, 10)
+"""As uno_wired.c numbers them."""
+_TEMPERATURE = -1234
+"""What the MPU6050s report between acceleration and rotation. It is far from 0, so that a misread shows."""
 
 
 @functools.cache
@@ -67,10 +71,68 @@ def gestures_in_turn(dataset, frames):
     return np.concatenate([each[len(each) // 2 :][:frames] for each in chosen.values()])
 
 
-def played(hex_path, counts, imu=None, mcu="atmega328p", **options):
-    """All that the sketch does while these frames are on its analog pins."""
+def _place_of(pin):
+    return 8 * (ord(pin[1]) - ord("A")) + int(pin[2])
+
+
+class WiredPlayback(Playback):
+    """With what the firmware did to its pins, its I2C bus and its EEPROM."""
+
+    @property
+    def eeprom_writes(self):
+        """The address and the value of each byte that it wrote to its EEPROM, in order."""
+        writes = self._of(EEPROM)
+        return list(zip(writes["place"].tolist(), writes["value"].tolist(), strict=True))
+
+    def pulses(self, pin):
+        """When each high pulse began, and its width in microseconds, on a pin such as ``PB1`` (an Uno's 9)."""
+        edges = self._of(EDGE)
+        times_s = self._times_s(edges[edges["place"] == _place_of(pin)])
+        rises_s, falls_s = times_s[:-1:2], times_s[1::2]
+        return rises_s, 1e6 * (falls_s - rises_s)
+
+    def i2c_writes(self, address):
+        """When each message to this address began, and its bytes."""
+        events = self._of(I2C)
+        events = events[events["place"] == address]
+        return [
+            (float(self._times_s(message)[0]), message["value"][1:].astype(np.uint8).tobytes())
+            for message in np.split(events, np.flatnonzero(events["value"] < 0))[1:]
+        ]
+
+
+def played(
+    hex_path,
+    counts,
+    imu=None,
+    mcu="atmega328p",
+    *,
+    i2c_addresses=(),
+    eeprom=b"",
+    levels=(),
+    typed=(),
+    **options,
+):
+    """All that the sketch does while these frames are on its analog pins.
+
+    ``imu`` has six values for each MPU6050 in each reading. Devices at ``i2c_addresses`` acknowledge whatever is
+    written to them. ``eeprom`` is what that holds at power-on. ``levels`` puts a pin such as ``PD7`` at 0 or 1 from
+    a frame on, and ``typed`` sends up to 60 bytes to the UART at a frame.
+    """
     bench()
-    return play(replace(find_board("sim-uno"), options={"mcu": mcu}), hex_path, counts, imu=imu, **options)
+    script = [(frame, _place_of(pin), level) for frame, pin, level in levels]
+    script += [(frame, -1, byte) for frame, text in typed for byte in text]
+    files = {
+        "script": np.array(sorted(script, key=lambda entry: entry[0]), np.int32).tobytes(),
+        "eeprom": eeprom,
+        "addresses": bytes(i2c_addresses),
+    }
+    for sensor, readings in enumerate(() if imu is None else np.hsplit(imu, imu.shape[1] // 6)):
+        files[f"imu{sensor}"] = np.insert(readings, 3, _TEMPERATURE, axis=1).astype(">i2").tobytes()
+    sources = {name: Path(__file__).with_name(name).read_text() for name in ("uno_wired.c", "uno_i2c.h")}
+    board = replace(find_board("sim-uno"), options={"mcu": mcu})
+    run = play(board, hex_path, counts, program=simavr_program(sources), files=files.items(), **options)
+    return WiredPlayback(**vars(run))
 
 
 def fed(hex_path, counts, imu=None, mcu="atmega328p"):

@@ -4,12 +4,12 @@ import re
 import shutil
 from collections.abc import Mapping
 
-from myoedge.board.build.arduino_tools import SKETCH, find_arduino
+from myoedge.board.build.arduino_tools import SKETCH, Arduino, find_arduino
 from myoedge.board.build.cache import cached_build
 from myoedge.board.build.elf import elf_addresses, elf_sizes
 from myoedge.board.build.image import MODEL_NAME, Image, Job
 from myoedge.board.build.limits import TooLargeError, check_memory, overflow
-from myoedge.board.build.tools import BuildError, run_tool, tool_identity
+from myoedge.board.build.tools import BuildError, cached_run
 from myoedge.board.catalogue.board import Board
 from myoedge.core.errors import InputError
 from myoedge.firmware_gen.arduino.sketches import hil_sketch, support_files
@@ -39,25 +39,18 @@ def build_sketch(
     board: Board, sketch: str, sources: Mapping[str, str], compiler: str | None = None, stack_bytes: int = 0
 ) -> Image:
     """``sources`` lie beside the sketch. ``stack_bytes`` is the least RAM that it must leave free."""
-    try:
-        return _build(board, sketch, sources, compiler, stack_bytes, "")
-    except TooLargeError as error:
-        if board.core != "avr" or error.memory != "flash":
-            raise
-    return _build(board, sketch, sources, compiler, stack_bytes, _AVR_SMALLER)
-
-
-def _build(
-    board: Board,
-    sketch: str,
-    sources: Mapping[str, str],
-    compiler: str | None,
-    stack_bytes: int,
-    link_flags: str,
-) -> Image:
     tool = find_arduino(board, compiler)
     folder = {f"{SKETCH}.ino": sketch, **support_files(), **sources}
     files = {f"{SKETCH}/{name}": text for name, text in folder.items() if name != "CMakeLists.txt"}
+    try:
+        return _build(board, tool, files, stack_bytes, "")
+    except TooLargeError as error:
+        if board.core != "avr" or error.memory != "flash":
+            raise
+    return _build(board, tool, files, stack_bytes, _AVR_SMALLER)
+
+
+def _build(board: Board, tool: Arduino, files: Mapping[str, str], stack_bytes: int, link_flags: str) -> Image:
     try:
         built = cached_build(files, (tool.identity, link_flags), lambda at: tool.compile(at, link_flags))
     except BuildError as error:
@@ -82,7 +75,7 @@ def avr_model_bytes(job: Job) -> int:
         f"{MODEL_NAME}.c", "-o", "model.elf",
     )  # fmt: skip
     try:
-        folder = cached_build(job.sources, (tool_identity([gcc]), command), lambda at: run_tool(command, at))
+        folder = cached_run(job.sources, command)
     except BuildError as error:
         raise _explained(error, job.board) from error
     return elf_sizes(folder / "model.elf")[0]

@@ -5,19 +5,18 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from myoedge.board.build.cache import cached_build
 from myoedge.board.build.cores import CORES
 from myoedge.board.build.elf import elf_sizes, flash_contents, intel_hex
 from myoedge.board.build.image import MODEL_NAME, Image, Job
 from myoedge.board.build.limits import check_memory, overflow
-from myoedge.board.build.tools import BuildError, run_tool, tool_identity, zig_compiler
+from myoedge.board.build.tools import BuildError, cached_run, zig_compiler
 from myoedge.board.catalogue.board import Board
 from myoedge.board.firmware.sources import firmware_files, port_file
 from myoedge.core.errors import InputError, MissingToolError, unknown
 from myoedge.core.files import write_file
 from myoedge.core.lazy import missing_extra
 
-_FLAGS = ("-g0", "-fomit-frame-pointer", "-ffunction-sections", "-fdata-sections")
+_FLAGS = ("-g0", "-fomit-frame-pointer", "-ffunction-sections", "-fdata-sections", "-ffreestanding")
 
 
 @dataclass(frozen=True)
@@ -26,50 +25,33 @@ class _Compiler:
     """Files of ``firmware/startup`` that stand in for its libraries."""
     bare: tuple[str, ...]
     """Flags that link without the C library."""
-    hosted: tuple[str, ...]
-    """Flags that link with it, and with floating point."""
 
 
 _COMPILERS = {
-    "ziglang": _Compiler(("memory.c", "arithmetic.c"), ("-nostdlib",), ()),
-    "arm-none-eabi-gcc": _Compiler(
-        ("memory.c",), ("-nostdlib", "-lgcc"), ("-nostartfiles", "--specs=nosys.specs", "-lm")
-    ),
+    "ziglang": _Compiler(("memory.c", "arithmetic.c"), ("-nostdlib",)),
+    "arm-none-eabi-gcc": _Compiler(("memory.c",), ("-nostdlib", "-lgcc")),
 }
 
 
 class Toolchain:
-    """One compiler, set up for one board. With ``libraries``, programs may use libc, libm and floats."""
+    """One compiler, set up for one board."""
 
-    def __init__(
-        self, board: Board, name: str | None, flags: Sequence[str] = (), libraries: bool = False
-    ) -> None:
+    def __init__(self, board: Board, name: str | None, flags: Sequence[str] = ()) -> None:
         if board.core not in CORES:
             raise unknown(f"core for the board {board.name}:", board.core, CORES)
         if not (board.flash_bytes and board.ram_bytes):
             raise InputError(f"the board {board.name} has no size.", "Give it flash_bytes and ram_bytes.")
-        self._board, self._core, self._libraries = board, CORES[board.core], libraries
+        self._board, self._core = board, CORES[board.core]
         self.name = name or board.compiler or "ziglang"
         if self.name not in self._core.flags:
             raise unknown(f"compiler for {board.name}:", self.name, self._core.flags)
         tool = _find(self.name, board)
-        self._identity = tool_identity(tool)
-        freestanding = () if libraries else ("-ffreestanding",)
-        self._command = (
-            *tool,
-            *self._core.flags[self.name],
-            board.optimisation,
-            *_FLAGS,
-            *freestanding,
-            *flags,
-        )
+        self._command = (*tool, *self._core.flags[self.name], board.optimisation, *_FLAGS, *flags)
 
     def compile(self, files: Mapping[str, str], units: Sequence[str]) -> list[Path]:
         """An object for each of the ``units`` among the ``files``."""
         commands = [(*self._command, "-I.", "-c", unit, "-o", f"{unit}.o") for unit in units]
-        folder = cached_build(
-            files, (self._identity, commands), lambda at: [run_tool(c, at) for c in commands]
-        )
+        folder = cached_run(files, *commands)
         return [folder.resolve() / f"{unit}.o" for unit in units]
 
     def link(self, files: Mapping[str, str], main: str, objects: Sequence[Path]) -> Path:
@@ -83,25 +65,23 @@ class Toolchain:
         return elf_sizes(self._link({}, objects, roots))
 
     def _link(self, files: Mapping[str, str], inputs: Sequence[str | Path], roots: Sequence[str]) -> Path:
-        board, compiler = self._board, _COMPILERS[self.name]
+        board = self._board
         script = (
             f"MEMORY {{\n    FLASH (rx) : ORIGIN = {board.flash_origin:#x}, LENGTH = {board.flash_bytes}\n"
             f"    RAM (rw) : ORIGIN = {board.ram_origin:#x}, LENGTH = {board.ram_bytes}\n}}\n"
             f"EXTERN({' '.join(roots)})\n"
             f"{firmware_files('startup/image.ld')['image.ld']}"
         )
-        runtime = firmware_files(*(f"startup/{name}" for name in compiler.runtime))
-        libraries = (
-            compiler.hosted if self._libraries else (*self.compile(runtime, compiler.runtime), *compiler.bare)
-        )
         command = (
             *self._command, "-T", "image.ld", f"-Wl,-e,{roots[0]}", "-Wl,--gc-sections",
-            *map(str, [*inputs, *libraries]), "-o", "firmware.elf",
+            *map(str, [*inputs, *self._libraries()]), "-o", "firmware.elf",
         )  # fmt: skip
-        files = {**files, "image.ld": script}
-        return (
-            cached_build(files, (self._identity, command), lambda at: run_tool(command, at)) / "firmware.elf"
-        )
+        return cached_run({**files, "image.ld": script}, command) / "firmware.elf"
+
+    def _libraries(self) -> Sequence[str | Path]:
+        compiler = _COMPILERS[self.name]
+        runtime = firmware_files(*(f"startup/{name}" for name in compiler.runtime))
+        return (*self.compile(runtime, compiler.runtime), *compiler.bare)
 
 
 def build(job: Job) -> Image:

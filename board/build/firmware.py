@@ -10,7 +10,7 @@ from myoedge.controller.hand import Hand, as_hand
 from myoedge.controller.rules import Rules
 from myoedge.core.errors import InputError, unknown
 from myoedge.core.lazy import resolve
-from myoedge.firmware_gen.arduino import sketches
+from myoedge.firmware_gen.arduino.sketches import stack_bytes
 from myoedge.firmware_gen.c.generate import footprint, generate_c
 from myoedge.firmware_gen.controller.generate import generate_controller
 from myoedge.firmware_gen.emit.text import pin_name
@@ -34,11 +34,6 @@ def check_fits(model: Model, board: Board) -> None:
         flash_bytes = min(flash_bytes, footprint(model).flash_bytes)
     with with_cure(model):
         check_memory(board, "the model", flash_bytes, size.ram_bytes)
-
-
-def stack_bytes(model: Model, board: Board | None = None) -> int:
-    """An estimate of the stack of a program that runs the model and its self-test."""
-    return sketches.stack_bytes(model, board is not None and board.core == "avr")
 
 
 def sources_of(model: Model, hand: Hand | None, rules: Rules | None = None) -> dict[str, str]:
@@ -66,7 +61,8 @@ def build_firmware(
     sources, settings = sources_of(model, hand), _settings(model, board)
     if hand:
         settings["HAND"] = f'"{MODEL_NAME}_servos.h"'
-    job = Job(board, edit(sources) if edit else sources, settings, compiler, stack_bytes(model, board))
+    sources = edit(sources) if edit else sources
+    job = Job(board, sources, settings, compiler, stack_bytes(model, board.core == "avr"))
     with with_cure(model):
         image: Image = resolve(BUILDERS[board.builder])(job)
     return image

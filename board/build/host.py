@@ -5,9 +5,8 @@ import shlex
 import shutil
 from pathlib import Path
 
-from myoedge.board.build.cache import cached_build
 from myoedge.board.build.image import MODEL_NAME, Image, Job
-from myoedge.board.build.tools import run_tool, tool_identity, zig_compiler
+from myoedge.board.build.tools import cached_run, zig_compiler
 from myoedge.board.firmware.sources import firmware_files, port_file
 from myoedge.core.errors import MissingToolError
 
@@ -44,11 +43,9 @@ def build(job: Job) -> Image:
 
     compiler = require_host_compiler(job.compiler)
     compile_model = (*compiler, *_FLAGS, "-c", f"{MODEL_NAME}.c", "-o", "model.o")
-    recipe = tool_identity(compiler), compile_model
-    model = cached_build(job.sources, recipe, lambda folder: run_tool(compile_model, folder)) / "model.o"
+    model = cached_run(job.sources, compile_model) / "model.o"
     size = elf_sizes(model, without=("self_test", "eh_frame", ".note"))[0] if is_elf(model) else 0
     program = "firmware.exe" if os.name == "nt" else "firmware"
     link = (*compiler, *_FLAGS, "link_main.c", str(model.resolve()), "-o", program)
     files = job.files(size) | firmware_files("link_main.c") | port_file(job.board)
-    folder = cached_build(files, link, lambda folder: run_tool(link, folder))
-    return Image(folder / program, job.compiler or Path(compiler[0]).name)
+    return Image(cached_run(files, link) / program, job.compiler or Path(compiler[0]).name)

@@ -1,7 +1,5 @@
 """Choosing the input that each channel of a sketch reads, from the flags, the rig file and the board."""
 
-from collections.abc import Sequence
-
 from myoedge.board.catalogue.board import Board
 from myoedge.board.rig.file import Adc
 from myoedge.core.errors import InputError
@@ -28,15 +26,11 @@ def default_pins(
     if mcp:
         return [str(number) for number in wanted]
     free = [pin for pin in board.analog_pins if not (uses_i2c and pin in board.i2c_pins)]
-    _check_enough(board, max(wanted) + 1, free)
-    return [free[number] for number in wanted] if free else []
-
-
-def _check_enough(board: Board, needed: int, free: Sequence[str]) -> None:
-    if board.analog_pins and needed > len(free):
+    if board.analog_pins and (needed := max(wanted) + 1) > len(free):
         beside = " beside those of I2C" * (len(free) < len(board.analog_pins))
         raise InputError(
             f"there are {needed} channels, but {board.name} has {len(free)} analog pins{beside}.",
             "That is too few inputs. Read up to 8 channels from an MCP3008 or MCP3208 with --adc, use fewer "
             "channels or a larger board, or name the pins with --pins.",
         )
+    return [free[number] for number in wanted] if free else []

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from myoedge.board.build.arduino import build_sketch
-from myoedge.board.build.firmware import build_firmware, check_fits, sources_of, stack_bytes
+from myoedge.board.build.firmware import build_firmware, check_fits, sources_of
 from myoedge.board.build.image import MODEL_NAME, Image
 from myoedge.board.build.inputs import choose_mcp, default_pins
 from myoedge.board.build.limits import with_cure
@@ -23,6 +23,7 @@ from myoedge.firmware_gen.arduino.sketches import (
     capture_baud,
     capture_sketch,
     live_sketch,
+    stack_bytes,
     uses_i2c,
 )
 from myoedge.firmware_gen.emit.text import pin_name
@@ -135,7 +136,7 @@ def build_program(
         )
         with with_cure(model):
             image = build_sketch(
-                board, text, sources_of(model, hand, rules), compiler, stack_bytes(model, board)
+                board, text, sources_of(model, hand, rules), compiler, stack_bytes(model, board.core == "avr")
             )
         analog_pins = () if mcp else tuple(map(pin_name, pins))
         mismatch = board_mismatch(model, board, mcp)

@@ -4,9 +4,10 @@ import importlib.util
 import os
 import shutil
 import subprocess
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from myoedge.board.build.cache import cached_build
 from myoedge.core.errors import MyoedgeError
 from myoedge.core.files import cache_folder
 
@@ -58,3 +59,9 @@ def run_tool(command: Sequence[str | Path], folder: Path) -> str:
         shown = "\n".join(line[:300] for line in lines[max(0, first - 3) :][:_SHOWN_LINES])
         raise BuildError(f"{tool} could not build the firmware:\n{shown}", output)
     return output
+
+
+def cached_run(files: Mapping[str, str], *commands: Sequence[str]) -> Path:
+    """The folder in which the commands have run on the files. They run again only if a file or a tool changes."""
+    recipe = [tool_identity(command) for command in commands]
+    return cached_build(files, recipe, lambda folder: [run_tool(command, folder) for command in commands])

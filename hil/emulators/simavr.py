@@ -3,11 +3,10 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from myoedge.board.build.cache import cached_build
 from myoedge.board.build.elf import elf_addresses
 from myoedge.board.build.host import require_host_compiler
 from myoedge.board.build.image import Image
-from myoedge.board.build.tools import BuildError, run_tool, tool_identity
+from myoedge.board.build.tools import BuildError, cached_run
 from myoedge.board.catalogue.board import Board
 from myoedge.core.errors import InputError, MissingToolError
 
@@ -21,10 +20,8 @@ def command(board: Board, image: Image) -> list[str]:
         raise InputError(
             "the image is stripped, and simavr needs its symbols.", "Give the ELF file as it was linked."
         )
-    program, tap = (
-        simavr_program(own_sources("avr_board.c")),
-        any("myoedge_tap" in name for name in addresses),
-    )
+    program = simavr_program(own_sources("avr_board.c"))
+    tap = any("myoedge_tap" in name for name in addresses)
     chip = board.option("mcu"), str(board.clock_hz)
     return [str(program), *chip, str(image.form(".hex")), str(addresses["_end"] & 0xFFFF), *["tap"] * tap]
 
@@ -33,9 +30,8 @@ def simavr_program(source: Mapping[str, str]) -> Path:
     """A program for this machine from the first file, which may include the others and this folder's."""
     compiler = require_host_compiler()
     link = (*compiler, "-O2", next(iter(source)), "-lsimavr", "-o", "board")
-    files = {**source, **own_sources("avr_*")}
     try:
-        return cached_build(files, (tool_identity(compiler), link), lambda at: run_tool(link, at)) / "board"
+        return cached_run({**source, **own_sources("avr_*")}, link) / "board"
     except BuildError as error:
         if "simavr/avr_uart.h" not in error.output and "-lsimavr" not in error.output:
             raise

@@ -11,7 +11,7 @@ from myoedge.board.build.cache import cached_build
 from myoedge.board.build.elf import flash_contents
 from myoedge.board.build.host import require_host_compiler
 from myoedge.board.build.image import Image
-from myoedge.board.build.tools import run_tool, tool_identity
+from myoedge.board.build.tools import cached_run
 from myoedge.board.catalogue.board import Board
 from myoedge.core.errors import unknown
 from myoedge.core.lazy import missing_extra
@@ -61,4 +61,4 @@ def _peripherals() -> Path:
     source = {
         file: Path(__file__).with_name(file).read_text(encoding="utf-8") for file in ("machine.c", "timing.h")
     }
-    return cached_build(source, (tool_identity(compiler), link), lambda at: run_tool(link, at)) / name
+    return cached_run(source, link) / name

@@ -36,6 +36,17 @@ class Measurement:
     static_ram_bytes: int
 
 
+class _HostedToolchain(Toolchain):
+    """Its programs may use libc, libm and floats."""
+
+    def __init__(self, *arguments):
+        super().__init__(*arguments)
+        self._command = tuple(word for word in self._command if word != "-ffreestanding")
+
+    def _libraries(self):
+        return () if self.name == "ziglang" else ("-nostartfiles", "--specs=nosys.specs", "-lm")
+
+
 def measure(
     sources: Mapping[str, str],
     board: str | Board = "emu-m4",
@@ -54,7 +65,7 @@ def measure(
     board = find_board(board)
     if board.emulator != "unicorn":
         raise InputError(f"{board.name} cannot count a program's instructions.", "Use emu-m0 or emu-m4.")
-    tools = Toolchain(board, compiler, flags, libraries)
+    tools = (_HostedToolchain if libraries else Toolchain)(board, compiler, flags)
     units = [name for name in sources if name.endswith((".c", ".cpp"))]
     objects = tools.compile({**sources, **_OWN}, units)
     files = _OWN | link_files()

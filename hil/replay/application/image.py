@@ -15,7 +15,7 @@ from myoedge.board.build.elf import elf_addresses, elf_sizes, flash_contents, in
 from myoedge.board.build.host import require_host_compiler
 from myoedge.board.build.image import Image
 from myoedge.board.build.limits import check_memory
-from myoedge.board.build.tools import run_tool, tool_identity
+from myoedge.board.build.tools import cached_run
 from myoedge.board.catalogue.board import Board
 from myoedge.board.firmware.sources import port_file
 from myoedge.core.errors import InputError
@@ -173,8 +173,7 @@ def _built(own: Mapping[str, str], model: Model, board: Board, compiler: str | N
         return Image(_copied(path, board).path, tools.name, *elf_sizes(path))
     tool = require_host_compiler(compiler)
     command = (*tool, "-O2", *flags, "-I.", *(f"./{unit}" for unit in units), "-o", "firmware")
-    folder = cached_build(files, (tool_identity(tool), command), lambda at: run_tool(command, at))
-    return Image(folder / "firmware", compiler or Path(tool[0]).name)
+    return Image(cached_run(files, command) / "firmware", compiler or Path(tool[0]).name)
 
 
 def _quotable(file: str) -> str:

@@ -9,7 +9,7 @@ from myoedge.board.build.program import Program
 from myoedge.board.flash.ports import NoPortError
 from myoedge.board.link.channel import Channel
 from myoedge.board.link.device import Device, require_fingerprint
-from myoedge.board.link.live import ASK_EVERY_S, GREETING
+from myoedge.board.link.live import ASK_EVERY_S, GREETING, asking
 from myoedge.board.link.tap import Tap
 from myoedge.board.link.wire import Wire, open_wire
 from myoedge.board.rig.serial_source import SerialSource
@@ -49,16 +49,13 @@ def _hil(program: Program, port: str, timeout_s: float) -> bool:
 
 
 def _live(program: Program, port: str, timeout_s: float) -> bool:
-    heard, began = b"", time.monotonic()
+    heard, every_s = b"", min(ASK_EVERY_S, timeout_s / 2)
     with open_wire(port, program.board.baud, timeout_s) as wire:
-        asked = began
-        while not (greeting := GREETING.search(heard)):
-            if (now := time.monotonic()) > began + timeout_s:
-                raise CheckError(f"it did not give its fingerprint within {timeout_s:g} s.")
-            if now > asked + min(ASK_EVERY_S, timeout_s / 2):
-                wire.write(b"?")
-                asked = now
-            heard = heard[-200:] + wire.read(0.1)
+        for data in asking(wire, b"?", every_s, timeout_s, first_s=every_s):
+            if greeting := GREETING.search(heard := heard[-200:] + data):
+                break
+        else:
+            raise CheckError(f"it did not give its fingerprint within {timeout_s:g} s.")
         _require_sampling(wire, heard)
     if (held := int(greeting[1], 16)) != program.fingerprint:
         raise CheckError(

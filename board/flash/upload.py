@@ -36,16 +36,6 @@ def check_uploader(board: Board) -> str:
     return board.uploader
 
 
-def rehearse(
-    program: Program, port: str | None = None, drive: Path | None = None, *, force: bool = False
-) -> Flashed:
-    """What ``flash`` would do. ``PORT`` stands for a board that is not plugged in."""
-    _check_pace(program, force)
-    port = _known_port(program, port)
-    steps = _steps(program, lambda: port or "PORT", drive)
-    return Flashed(tuple(step.text for step in steps), port)
-
-
 def flash(
     program: Program,
     port: str | None = None,
@@ -54,12 +44,20 @@ def flash(
     timeout_s: float = TIMEOUT_S,
     wait_s: float = LOCK_WAIT_S,
     force: bool = False,
+    dry_run: bool = False,
 ) -> Flashed:
     """Wait until no other job has the board, then ``upload``. A Live that is too slow, or whose model
-    does not suit its ADC, needs ``force``.
+    does not suit its ADC, needs ``force``. A ``dry_run`` only lists the steps, in which ``PORT`` stands for
+    a board that is not plugged in.
     """
-    _check_pace(program, force)
-    _check_adc(program, force)
+    if program.too_slow and program.sketch == "live" and not force:
+        raise CheckError(program.too_slow, "Nothing was written. To write it all the same, give --force.")
+    if dry_run:
+        known = _known_port(program, port)
+        return Flashed(tuple(step.text for step in _steps(program, lambda: known or "PORT", drive)), known)
+    if program.mismatch and program.mismatch.certain and not force:
+        cure = f"Nothing was written. {program.mismatch.cure} To write it all the same, give --force."
+        raise CheckError(program.mismatch.cause, cure)
     check_range("--timeout", timeout_s, 0.1, 86400)
     check_range("--wait", wait_s, 0, 86400)
     known = _known_port(program, port)
@@ -85,17 +83,6 @@ def upload(
             "It may be short of RAM. With the hil sketch, `myoedge hil` names the stage that differs.",
         )
     return Flashed(tuple(step.text for step in steps), found, passed)
-
-
-def _check_pace(program: Program, force: bool) -> None:
-    if program.too_slow and program.sketch == "live" and not force:
-        raise CheckError(program.too_slow, "Nothing was written. To write it all the same, give --force.")
-
-
-def _check_adc(program: Program, force: bool) -> None:
-    if program.mismatch and program.mismatch.certain and not force:
-        cure = f"Nothing was written. {program.mismatch.cure} To write it all the same, give --force."
-        raise CheckError(program.mismatch.cause, cure)
 
 
 def _known_port(program: Program, port: str | None) -> str | None:

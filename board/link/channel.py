@@ -26,15 +26,6 @@ class Traffic:
     """Times that a recording had to be sent again from its start."""
 
 
-@dataclass
-class _Heard:
-    """What came while one request waited."""
-
-    tail: bytes = b""
-    damaged: int = 0
-    echoed: bool = False
-
-
 class Channel:
     """A repeat is harmless, as the device knows a request by its sequence number."""
 
@@ -55,7 +46,7 @@ class Channel:
         expected = struct.pack("<BH", command | REPLY, self._sequence)
         began = now = due = self.clock()
         patience_s = max(_FIRST_RETRY_S, 2 * self._round_trip_s)
-        attempts, heard = 0, _Heard()
+        attempts, tail, damaged, echoed = 0, b"", 0, False
         while now < began + self._timeout_s:
             if now >= due:
                 self._send(body, repeat=attempts > 0)
@@ -66,17 +57,17 @@ class Channel:
             if now >= due:  # The gaps grow, as a bootloader hands over only after a silence.
                 patience_s = min(2 * patience_s, self._timeout_s)
             self.traffic.received_bytes += len(data)
-            heard.tail = (heard.tail + data)[-60:]
+            tail = (tail + data)[-60:]
             for reply in self._decoder.feed(data):
                 if reply and len(reply) > 3 and reply.startswith(expected):
                     self._round_trip_s = (now - began) * self._answered  # The first includes booting.
                     self._answered = True
                     return reply[3], reply[4:]
-                heard.echoed |= reply == body
+                echoed |= reply == body
                 if reply is None or (reply[0] == REPLY and reply[3:4] == bytes([Status.DAMAGED])):
-                    heard.damaged += 1
+                    damaged += 1
                     due = now if attempts < _QUICK_RETRIES else due
-        raise LinkError(self._explain(heard))
+        raise LinkError(self._explain(tail, damaged, echoed))
 
     def _send(self, body: bytes, repeat: bool) -> None:
         packet = encode(body)
@@ -84,24 +75,25 @@ class Channel:
         self.traffic.sent_bytes += len(packet)
         self.traffic.retries += repeat and self._answered
 
-    def _explain(self, heard: _Heard) -> str:
+    def _explain(self, tail: bytes, damaged: int, echoed: bool) -> str:
+        """From what came while the request waited: its last bytes, its damaged packets, and any echo."""
         seconds = f"{self._timeout_s:g} s"
-        if self._answered and heard.damaged > 2:
+        if self._answered and damaged > 2:
             return (
                 f"nothing got through whole for {seconds}: the link is too noisy.\n"
                 "Check the cable, or lower the baud rate."
             )
         if self._answered:
-            said = f" Its last bytes were {heard.tail!r}." if heard.tail.isascii() and heard.tail else ""
+            said = f" Its last bytes were {tail!r}." if tail.isascii() and tail else ""
             return (
                 f"the device stopped answering for {seconds}: it has hung or crashed.{said}\n"
                 "Check its power and its free RAM. For a very slow model, raise --timeout."
             )
-        if heard.echoed:
+        if echoed:
             return "the port only echoes what is sent to it.\nCheck --port, and that RX is not wired to TX."
-        if heard.tail:
+        if tail:
             return (
-                f"the device does not speak the link protocol: it sent {heard.tail!r}.\n"
+                f"the device does not speak the link protocol: it sent {tail!r}.\n"
                 "Load the link firmware with `myoedge flash`, and check --baud."
             )
         return (

@@ -2,6 +2,7 @@
 
 import re
 import time
+from collections.abc import Iterator
 
 from myoedge.board.link.errors import LinkError
 from myoedge.board.link.framing import END, Decoder
@@ -14,15 +15,23 @@ ASK_EVERY_S = 2.0
 """A bootloader hands over only after a silence."""
 
 
-def is_live(wire: Wire, timeout_s: float) -> bool:
-    """True if Live is on the wire, and False for the link firmware. One probe holds a request for each."""
-    heard, packets, began = b"", Decoder(), time.monotonic()
-    due = began
+def asking(
+    wire: Wire, question: bytes, every_s: float, timeout_s: float, first_s: float = 0
+) -> Iterator[bytes]:
+    """What arrives until the time-out, piece by piece, while the question is repeated from ``first_s`` on."""
+    began = time.monotonic()
+    due = began + first_s
     while (now := time.monotonic()) < began + timeout_s:
         if now >= due:
-            wire.write(END + b"\n?\n" + END)
-            due = now + min(ASK_EVERY_S, timeout_s / 2)
-        data = wire.read(0.1)
+            wire.write(question)
+            due = now + every_s
+        yield wire.read(0.1)
+
+
+def is_live(wire: Wire, timeout_s: float) -> bool:
+    """True if Live is on the wire, and False for the link firmware. One probe holds a request for each."""
+    heard, packets = b"", Decoder()
+    for data in asking(wire, END + b"\n?\n" + END, min(ASK_EVERY_S, timeout_s / 2), timeout_s):
         if GREETING.search(heard := heard[-200:] + data):
             return True
         if any(packets.feed(data)):
@@ -37,7 +46,7 @@ class LiveCommands:
     """Asks again until the answer comes, since a sketch that is busy with a lesson or a save says so and no more."""
 
     def __init__(self, wire: Wire, timeout_s: float) -> None:
-        self._wire, self._timeout_s, self._heard = wire, timeout_s, b""
+        self._wire, self._timeout_s = wire, timeout_s
 
     def read_parameters(self) -> bytes:
         """The sketch's block of parameters."""
@@ -57,17 +66,13 @@ class LiveCommands:
         return answer == b"kept"
 
     def _ask(self, command: bytes, answer: bytes, once: bool = False) -> re.Match[bytes]:
-        began = due = time.monotonic()
-        self._heard = b""
-        while not (found := re.search(answer + rb"\r\n", self._heard)):
-            if (now := time.monotonic()) > began + self._timeout_s:
-                busy = b"# busy" in self._heard
-                raise LinkError(
-                    f"the Live sketch {'is busy with a lesson' if busy else 'does not answer its commands'}.",
-                    "Let it finish." if busy else "Flash it with a model that was trained with --teachable.",
-                )
-            if now >= due:
-                self._wire.write(b"\n" + command + b"\n")
-                due = now + (self._timeout_s if once else 0.5)
-            self._heard = self._heard[-1000:] + self._wire.read(0.1)
-        return found
+        heard, every_s = b"", self._timeout_s if once else 0.5
+        for data in asking(self._wire, b"\n" + command + b"\n", every_s, self._timeout_s):
+            if found := re.search(answer + rb"\r\n", heard := heard[-1000:] + data):
+                return found
+        if b"# busy" in heard:
+            raise LinkError("the Live sketch is busy with a lesson.", "Let it finish.")
+        raise LinkError(
+            "the Live sketch does not answer its commands.",
+            "Flash it with a model that was trained with --teachable.",
+        )

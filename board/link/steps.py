@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from myoedge.core.arrays import Int16s
+from myoedge.core.arrays import Int16s, Numbers
 from myoedge.core.errors import InputError
 from myoedge.core.geometry import Geometry
 from myoedge.data.recording import Motion
@@ -20,18 +20,19 @@ def encode_steps(counts: Int16s, motion: Motion | None, geometry: Geometry, imu_
     frames = np.zeros((steps * geometry.step, counts.shape[1]), "<i2")
     frames[: len(counts)] = counts[: len(frames)]
     encoded = [frames[n * geometry.step : (n + 1) * geometry.step].tobytes() for n in range(steps)]
-    if not imu_values:
-        return encoded
-    if motion is None:
-        return [bytes(2) + step for step in encoded]
     # A step carries the IMU samples that its decision may see, and no later one.
-    cuts = np.searchsorted(
-        motion.at, np.arange(steps) * geometry.step + (geometry.window - 1) % geometry.step + 1
-    )
-    groups = np.split(motion.samples.astype("<i2"), cuts)[:steps]
+    ends = np.arange(steps) * geometry.step + (geometry.window - 1) % geometry.step + 1
+    return with_imu(encoded, motion, ends) if imu_values else encoded
+
+
+def with_imu(pieces: list[bytes], motion: Motion | None, ends: Numbers) -> list[bytes]:
+    """Before each piece, the count and the values of the new IMU samples that precede its frame in ``ends``."""
+    if motion is None:
+        return [bytes(2) + piece for piece in pieces]
+    groups = np.split(motion.samples.astype("<i2"), np.searchsorted(motion.at, ends))[:-1]
     if max(map(len, groups), default=0) > 0xFFFF:
         raise InputError("one step has more than 65,535 IMU samples.", "Check the IMU's time stamps.")
     return [
-        len(imu).to_bytes(2, "little") + imu.tobytes() + step
-        for imu, step in zip(groups, encoded, strict=True)
+        len(imu).to_bytes(2, "little") + imu.tobytes() + piece
+        for imu, piece in zip(groups, pieces, strict=True)
     ]

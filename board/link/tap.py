@@ -12,7 +12,8 @@ from myoedge.board.link.channel import Channel
 from myoedge.board.link.errors import LinkError
 from myoedge.board.link.framing import fitting
 from myoedge.board.link.protocol import REQUEST_OVERHEAD, UNITS, Command, Status, malformed
-from myoedge.core.arrays import Int16s, Numbers
+from myoedge.board.link.steps import with_imu
+from myoedge.core.arrays import Int16s
 from myoedge.core.decision import ADDED, FIRST, Legend, members
 from myoedge.core.geometry import Geometry
 from myoedge.data.recording import Motion
@@ -95,12 +96,7 @@ def tap_steps(counts: Int16s, motion: Motion | None, geometry: Geometry, imu_val
     frames = counts[np.minimum(np.arange(ends[-1] + geometry.step - 1), ends[-1] - 1)].astype("<i2")
     encoded = [frame.tobytes() for frame in frames]
     if imu_values:
-        samples: Numbers = motion.samples.astype("<i2") if motion else np.zeros(0, "<i2")
-        cuts = np.searchsorted(motion.at if motion else [], np.arange(len(frames)) + 1)
-        encoded = [
-            len(imu).to_bytes(2, "little") + imu.tobytes() + frame
-            for imu, frame in zip(np.split(samples, cuts), encoded, strict=False)
-        ]
+        encoded = with_imu(encoded, motion, np.arange(len(frames)) + 1)
     cuts = np.array([0, *(ends - 1), len(frames)])
     return [b"".join(encoded[start:stop]) for start, stop in pairwise(cuts)]
 

@@ -34,16 +34,12 @@ def command(
     json: JsonFlag = False,
 ) -> None:
     """Build the firmware, write it to a board, and check its fingerprint and self-test."""
-    from myoedge.board.flash.upload import check_uploader, flash, rehearse
+    from myoedge.board.flash.upload import check_uploader, flash
 
     board = flags.entry(uploader)
     check_uploader(board)
     program = flags.build(board, model)
-    done = (
-        rehearse(program, port, drive, force=force)
-        if dry_run
-        else flash(program, port, drive, timeout_s=timeout, wait_s=wait, force=force)
-    )
+    done = flash(program, port, drive, timeout_s=timeout, wait_s=wait, force=force, dry_run=dry_run)
     print_notes(filter(None, [program.too_slow]), "warning")
     if json:
         print_json({**program.figures(), **vars(done), "written": not dry_run})

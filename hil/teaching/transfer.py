@@ -1,8 +1,6 @@
 """Pull a worn device's parameters, or push others to it, with no reflashing. It may run Live or the link firmware."""
 
-import contextlib
-import functools
-from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 
 from myoedge.adaptation.teachable import learner_of, with_parameters
@@ -14,9 +12,9 @@ from myoedge.board.link.device import Device
 from myoedge.board.link.errors import LinkError
 from myoedge.board.link.live import LiveCommands, is_live
 from myoedge.board.link.lock import LOCK_WAIT_S
-from myoedge.board.link.wire import open_wire
+from myoedge.board.link.wire import Wire, open_wire
 from myoedge.core.errors import InputError
-from myoedge.hil.boards.held_board import hold
+from myoedge.hil.boards.held_board import HeldBoard, hold
 from myoedge.learner.parameters import read_block
 from myoedge.model import Model
 
@@ -46,17 +44,6 @@ class Transfer:
         return {"passed": True, "fingerprint": f"{self.model.fingerprint:08x}", **figures}
 
 
-@dataclass(frozen=True)
-class _Reached:
-    port: str
-    read: Callable[[], bytes]
-    write: Callable[[bytes], bool]
-
-    def held(self, model: Model) -> Model:
-        learner = learner_of(model)
-        return with_parameters(model, read_block(self.read(), learner.identity, learner.parameters))
-
-
 def pull_parameters(
     model: ModelLike,
     board: str | Board | None = None,
@@ -70,10 +57,8 @@ def pull_parameters(
 
     The device must hold this model, or one that was taught from it.
     """
-    model = as_model(model)
-    with _reach(model, board, port, baud, timeout_s, wait_s) as device:
-        held = device.held(model)
-    return Transfer(held, device.port, held.fingerprint != model.fingerprint)
+    holding = hold(board or "generic", port, baud=baud, timeout_s=timeout_s, wait_s=wait_s)
+    return _transfer(as_model(model), holding, push=False)
 
 
 def push_parameters(
@@ -86,40 +71,41 @@ def push_parameters(
     wait_s: float = LOCK_WAIT_S,
 ) -> Transfer:
     """Give the device this model's parameters, read them back, and have it keep them."""
-    model = as_model(model)
-    with _reach(model, board, port, baud, timeout_s, wait_s) as device:
-        before, block = device.held(model), learner_of(model).block
-        kept = device.write(block)
-        if device.read() != block:
-            raise LinkError("the device does not hold the parameters that it was sent.", "Try again.")
-    return Transfer(model, device.port, before.fingerprint != model.fingerprint, kept)
+    holding = hold(board or "generic", port, baud=baud, timeout_s=timeout_s, wait_s=wait_s)
+    return _transfer(as_model(model), holding, push=True)
 
 
-@contextlib.contextmanager
-def _reach(
-    model: Model,
-    board: str | Board | None,
-    port: str | None,
-    baud: int | None,
-    timeout_s: float,
-    wait_s: float,
-) -> Iterator[_Reached]:
-    learner_of(model)
-    with hold(board or "generic", port, baud=baud, timeout_s=timeout_s, wait_s=wait_s) as held:
+def _transfer(model: Model, holding: AbstractContextManager[HeldBoard], push: bool) -> Transfer:
+    learner = learner_of(model)
+    with holding as held:
         if held.port is None:
             raise InputError(
                 f"{held.board.name} is emulated, so it starts afresh each time and has nothing to pull or push.",
                 "Name a real board, or give --port.",
             )
-        with open_wire(held.port, held.baud, timeout_s) as wire:
-            if is_live(wire, timeout_s):
-                live = LiveCommands(wire, timeout_s)
-                yield _Reached(held.port, live.read_parameters, live.write_parameters)
-                return
-            device = Device(Channel(wire, timeout_s))
+        with open_wire(held.port, held.baud, held.timeout_s) as wire:
+            device = (LiveCommands if is_live(wire, held.timeout_s) else _LinkCommands)(wire, held.timeout_s)
+            before = with_parameters(
+                model, read_block(device.read_parameters(), learner.identity, learner.parameters)
+            )
+            differed = before.fingerprint != model.fingerprint
+            if not push:
+                return Transfer(before, held.port, differed)
+            kept = device.write_parameters(learner.block)
+            if device.read_parameters() != learner.block:
+                raise LinkError("the device does not hold the parameters that it was sent.", "Try again.")
+            return Transfer(model, held.port, differed, kept)
 
-            def write(block: bytes) -> bool:
-                teaching.write_parameters(device, block)
-                return teaching.keep_parameters(device)
 
-            yield _Reached(held.port, functools.partial(teaching.read_parameters, device), write)
+class _LinkCommands:
+    """What ``LiveCommands`` does, for the link firmware."""
+
+    def __init__(self, wire: Wire, timeout_s: float) -> None:
+        self._device = Device(Channel(wire, timeout_s))
+
+    def read_parameters(self) -> bytes:
+        return teaching.read_parameters(self._device)
+
+    def write_parameters(self, block: bytes) -> bool:
+        teaching.write_parameters(self._device, block)
+        return teaching.keep_parameters(self._device)

@@ -118,7 +118,7 @@ class Flashing:
 
     def __call__(self, progress: Progress) -> Deployed:
         from myoedge.board.build.program import build_program
-        from myoedge.board.flash.upload import check_uploader, flash, rehearse
+        from myoedge.board.flash.upload import check_uploader, flash
         from myoedge.hil.replay.pace import with_pace
 
         board, (model, hand) = find_board(self.board), _with_hand(self.model, self.rig)
@@ -127,7 +127,7 @@ class Flashing:
         adc = read_rig(self.rig).adc if self.rig else None
         program = with_pace(build_program(board, model, self.sketch, adc=adc, hand=hand), model)
         progress("Writing the board", 0, 0)
-        done = rehearse(program) if self.dry_run else flash(program)
+        done = flash(program, dry_run=self.dry_run)
         sizes = {"Flash": program.image.flash_bytes, "Static RAM": program.image.ram_bytes}
         rows = (
             *((title, f"{size:,} bytes") for title, size in sizes.items() if size is not None),

@@ -85,7 +85,7 @@ def mounted(tmp_path, name, file, text=""):
 )  # fmt: skip
 def test_the_commands_are_those_of_each_tools_manual(program, plug, tmp_path, board, port, command):
     plug("/dev/ttyACM7", 0x0483, 0x374B, "066F")
-    [step] = upload.rehearse(program(board), port).steps
+    [step] = upload.flash(program(board), port, dry_run=True).steps
     assert shlex.split(step) == [word.replace("@", str(tmp_path / "a b")) for word in command.split()]
 
 
@@ -165,9 +165,12 @@ def test_what_an_uploader_lacks_is_named(program, tmp_path):
     with pytest.raises(MissingToolError, match="apt install avrdude"):
         upload.flash(program("uno"), str(tmp_path / "tty"))
     with pytest.raises(InputError, match="avrdude cannot reach rfc2217"):
-        upload.rehearse(program("uno"), "rfc2217://rig:7")
+        upload.flash(program("uno"), "rfc2217://rig:7", dry_run=True)
     with pytest.raises(InputError, match=r"made no \.bin file"):
-        upload.rehearse(replace(program("uno"), board=replace(find_board("nucleo-f401re"), uploader="drive")))
+        upload.flash(
+            replace(program("uno"), board=replace(find_board("nucleo-f401re"), uploader="drive")),
+            dry_run=True,
+        )
 
 
 def test_arduino_cli_builds_with_the_boards_own_pins_and_its_failure_is_shown(cli, model_file, tmp_path):

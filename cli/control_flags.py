@@ -1,12 +1,9 @@
 """The control settings that ``evaluate`` can try on a trained model."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Option
-
-if TYPE_CHECKING:
-    from myoedge.model import Model
 
 
 @dataclass(frozen=True)
@@ -24,9 +21,3 @@ class ControlFlags:
     proportional: Annotated[
         bool | None, Option("--proportional/--no-proportional", help="Add or remove the speed.")
     ] = None
-
-    def applied_to(self, model: "Model") -> "Model":
-        """The model with these settings."""
-        from myoedge.adaptation.adjustment import adjust
-
-        return adjust(model, **vars(self))

@@ -14,6 +14,11 @@ DataPaths = Annotated[list[Path], typer.Argument(metavar="DATA...", help="Record
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON object on standard output.")]
 
 
+def flag(name: str, metavar: str, text: str) -> object:
+    """An option that takes a value."""
+    return typer.Option(name, metavar=metavar, help=text)
+
+
 def with_flag_groups(command: Callable[..., None]) -> Callable[..., None]:
     """Offer each field of a dataclass parameter as a flag, and pass the command the dataclass."""
     groups: dict[str, Any] = {}

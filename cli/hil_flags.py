@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from myoedge.cli.flags import flag
 from myoedge.core.errors import InputError
 from myoedge.hil.results.catalogue import LIMITS
 
@@ -19,47 +20,43 @@ _FEED = (
 )
 
 
-def _flag(name: str, metavar: str, text: str) -> object:
-    return typer.Option(name, metavar=metavar, help=text)
-
-
 @dataclass(frozen=True)
 class BoardFlags:
     """Which boards, and how to reach them."""
 
     board: Annotated[
         list[str] | None,
-        _flag("--board", "NAME", "From `myoedge boards`; emu-m4 unless given. May be repeated."),
+        flag("--board", "NAME", "From `myoedge boards`; emu-m4 unless given. May be repeated."),
     ] = None
     port: Annotated[
         list[str] | None,
-        _flag("--port", "URL", "A serial port or any pyserial URL; found by USB ID unless given."),
+        flag("--port", "URL", "A serial port or any pyserial URL; found by USB ID unless given."),
     ] = None
     emulate: Annotated[
         bool,
         typer.Option("--emulate", help="Let an emulated board of the same core stand in for each real one."),
     ] = False
-    baud: Annotated[int | None, _flag("--baud", "N", "Where the firmware's is not the catalogue's.")] = None
+    baud: Annotated[int | None, flag("--baud", "N", "Where the firmware's is not the catalogue's.")] = None
     compiler: Annotated[
-        str | None, _flag("--compiler", "NAME", "For an emulated board, as in ziglang or arm-none-eabi-gcc.")
+        str | None, flag("--compiler", "NAME", "For an emulated board, as in ziglang or arm-none-eabi-gcc.")
     ] = None
-    timeout: Annotated[
-        float, _flag("--timeout", "S", "Give up on a device that is silent for this long.")
-    ] = 10
-    wait: Annotated[float, _flag("--wait", "S", "Wait this long for another job to free the port.")] = 600
+    timeout: Annotated[float, flag("--timeout", "S", "Give up on a device that is silent for this long.")] = (
+        10
+    )
+    wait: Annotated[float, flag("--wait", "S", "Wait this long for another job to free the port.")] = 600
 
 
 @dataclass(frozen=True)
 class TimingFlags:
     """How the recordings are fed, and what is timed."""
 
-    feed: Annotated[str | None, _flag("--feed", "step|push|tap|adc", _FEED)] = None
+    feed: Annotated[str | None, flag("--feed", "step|push|tap|adc", _FEED)] = None
     firmware: Annotated[
         Path | None,
-        _flag("--firmware", "APP", "Your own application, for an emulated board: an ELF file, or sources."),
+        flag("--firmware", "APP", "Your own application, for an emulated board: an ELF file, or sources."),
     ] = None
     pins: Annotated[
-        str | None, _flag("--pins", "A0,A1", "With --feed adc: the analog pin of each channel.")
+        str | None, flag("--pins", "A0,A1", "With --feed adc: the analog pin of each channel.")
     ] = None
     stages: Annotated[bool, typer.Option("--stages", help="Replay once more to time each stage.")] = False
     realtime: Annotated[
@@ -76,10 +73,10 @@ class TimingFlags:
 
 def _limit_field(name: str) -> tuple[str, object, None]:
     figure, limit = LIMITS[name]
-    flag = _flag(limit.flag, {"%": "P", "": "N"}.get(figure.unit, figure.unit.upper()), limit.help)
+    option = flag(limit.flag, {"%": "P", "": "N"}.get(figure.unit, figure.unit.upper()), limit.help)
     return (
         name,
-        Annotated[str | None, flag] if figure.unit == "bytes" else Annotated[float | None, flag],
+        Annotated[str | None, option] if figure.unit == "bytes" else Annotated[float | None, option],
         None,
     )
 
@@ -92,10 +89,10 @@ class GateFlags(_LimitFlags):  # type: ignore[misc]
     """What the replay must meet: a flag for each figure that can have a limit, and a baseline."""
 
     baseline: Annotated[
-        Path | None, _flag("--baseline", "FILE.json", "Fail if worse than this earlier --json output.")
+        Path | None, flag("--baseline", "FILE.json", "Fail if worse than this earlier --json output.")
     ] = None
     tolerance: Annotated[
-        float, _flag("--tolerance", "P", "How far cost and size may exceed the baseline, as a fraction.")
+        float, flag("--tolerance", "P", "How far cost and size may exceed the baseline, as a fraction.")
     ] = 0.02
 
     def limits(self) -> "Limits":
@@ -116,21 +113,21 @@ class GateFlags(_LimitFlags):  # type: ignore[misc]
 class OutputFlags:
     """The files to write."""
 
-    report: Annotated[Path | None, _flag("--report", "FILE.html", "Write a self-contained report.")] = None
-    junit: Annotated[Path | None, _flag("--junit", "FILE.xml", "Write each check as a JUnit test.")] = None
-    csv: Annotated[Path | None, _flag("--csv", "FILE.csv", "Write each decision with its cost.")] = None
+    report: Annotated[Path | None, flag("--report", "FILE.html", "Write a self-contained report.")] = None
+    junit: Annotated[Path | None, flag("--junit", "FILE.xml", "Write each check as a JUnit test.")] = None
+    csv: Annotated[Path | None, flag("--csv", "FILE.csv", "Write each decision with its cost.")] = None
     summary: Annotated[
-        Path | None, _flag("--summary", "FILE.csv", "Write a row for each model on each board.")
+        Path | None, flag("--summary", "FILE.csv", "Write a row for each model on each board.")
     ] = None
     figure: Annotated[
-        Path | None, _flag("--figure", "FILE.svg|pdf|png", "Draw accuracy, cycles, time and energy.")
+        Path | None, flag("--figure", "FILE.svg|pdf|png", "Draw accuracy, cycles, time and energy.")
     ] = None
 
 
-def _bytes(flag: str, text: str | None) -> int | None:
+def _bytes(name: str, text: str | None) -> int | None:
     if text is None:
         return None
     match = re.fullmatch(r"(\d{1,12}(?:\.\d+)?) ?(?:([km])i?)?b?", text.strip().lower())
     if not match:
-        raise InputError(f"{flag} is {text!r}, which is no size.", "Give bytes, as in 4096 or 4k.")
+        raise InputError(f"{name} is {text!r}, which is no size.", "Give bytes, as in 4096 or 4k.")
     return int(float(match[1]) * {None: 1, "k": 1 << 10, "m": 1 << 20}[match[2]])

@@ -43,14 +43,10 @@ def application(names: Sequence[str]) -> typer.Typer:
     return app
 
 
+@on_command_line()
 def main(arguments: list[str] | None = None) -> int:
     """Run one command and return its exit code."""
     arguments = sys.argv[1:] if arguments is None else arguments
-    with on_command_line():
-        return _run(arguments)
-
-
-def _run(arguments: list[str]) -> int:
     app = application([name for name in COMMANDS if [name] == arguments[:1]] or COMMANDS)
     try:
         app(arguments or ["--help"], prog_name="myoedge")

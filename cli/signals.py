@@ -5,7 +5,7 @@ import signal
 import threading
 import time
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 from myoedge.board.pi.stop import Stop
 
@@ -28,28 +28,25 @@ def stop_on_signals() -> Iterator[Stop]:
             signal.signal(number, signal.SIG_DFL)
             signal.raise_signal(number)
 
-    on_main_thread = threading.current_thread() is threading.main_thread()
-    heeded = [each for each in _SIGNALS if on_main_thread and signal.getsignal(each) is not signal.SIG_IGN]
-    before = {number: signal.signal(number, handle) for number in heeded}
-    try:
+    with _handling([each for each in _SIGNALS if signal.getsignal(each) is not signal.SIG_IGN], handle):
         yield stop
-    finally:
-        for number, handler in before.items():
-            signal.signal(number, handler)
 
 
 @contextlib.contextmanager
 def note_user_signals() -> Iterator[deque[str]]:
     """The names of SIGUSR1 and SIGUSR2 as they come. A handler can safely do no more than that."""
     names: deque[str] = deque(maxlen=8)
-    on_main_thread = threading.current_thread() is threading.main_thread()
-    heeded = [each for each in signal.Signals if on_main_thread and each.name in ("SIGUSR1", "SIGUSR2")]
-    before = {
-        each: signal.signal(each, lambda number, _: names.append(signal.Signals(number).name))
-        for each in heeded
-    }
-    try:
+    heeded = [each for each in signal.Signals if each.name in ("SIGUSR1", "SIGUSR2")]
+    with _handling(heeded, lambda number, _: names.append(signal.Signals(number).name)):
         yield names
+
+
+@contextlib.contextmanager
+def _handling(numbers: Sequence[int], handle: Callable[[int, object], None]) -> Iterator[None]:
+    on_main_thread = threading.current_thread() is threading.main_thread()
+    before = {number: signal.signal(number, handle) for number in numbers if on_main_thread}
+    try:
+        yield
     finally:
         for number, handler in before.items():
             signal.signal(number, handler)

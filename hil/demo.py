@@ -33,9 +33,9 @@ class Demo:
     model_file: Path
     c_folder: Path
     report: Path
-    control: Evaluation | None = None
+    control: Evaluation
     """On the continuous streams."""
-    control_report: Path | None = None
+    control_report: Path
 
 
 def default_board() -> str:

@@ -35,14 +35,13 @@ class Recorded:
 
     def summary(self) -> dict[str, object]:
         """What ``record --json`` prints."""
-        files = [str(self.path)] if self.frames else []
-        facts = {
-            "files": files,
+        return {
+            "files": [str(self.path)] if self.frames else [],
             "complete": self.complete,
             "warnings": self.warnings,
             "simulated": self.simulated,
+            **asdict(self.timing),
         }
-        return {**facts, **asdict(self.timing)}
 
 
 def recording_path(output: Path) -> Path:

@@ -15,7 +15,7 @@ def command(
     """List the boards, how far each has been tested, and which are plugged in."""
     from myoedge.board.catalogue.load import all_boards, find_board
     from myoedge.board.flash.ports import matching, usb_ports
-    from myoedge.core.schema import to_plain
+    from myoedge.core.schema import flat_keys, to_plain
 
     ports, (boards, faults) = usb_ports(), ([find_board(name)], []) if name else all_boards()
     entries = [{"name": each.name, **to_plain(each), "connected": matching(each, ports)} for each in boards]
@@ -23,7 +23,8 @@ def command(
     if json:
         print_json(entries[0] if name else {"boards": entries})
     elif name:
-        print_table((key, _cell(value)) for key, value in _flattened(entries[0]).items() if _cell(value))
+        tables_last = sorted(flat_keys(entries[0]), key=lambda pair: "." in pair[0])
+        print_table((key, _cell(value)) for key, value in tables_last if _cell(value))
     else:
         rows = [
             (each.name, each.title, each.core, _in(each.clock_hz, 1e6), _in(each.flash_bytes, 1024),
@@ -32,12 +33,6 @@ def command(
         ]  # fmt: skip
         print_table(rows, ("Board", "What", "Core", "MHz", "Flash kB", "RAM kB", "Tested"))
         print_notes(f"{port} may be a {each['name']}" for each in entries for port in each["connected"])
-
-
-def _flattened(entry: dict[str, object]) -> dict[str, object]:
-    tables = {name: table for name, table in entry.items() if isinstance(table, dict)}
-    inner = {f"{name}.{key}": value for name, table in tables.items() for key, value in table.items()}
-    return {key: value for key, value in entry.items() if key not in tables} | inner
 
 
 def _in(value: int | None, unit: float) -> str:

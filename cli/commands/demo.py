@@ -30,7 +30,7 @@ def command(
         demo = run_demo(output, board, progress)
     if json:
         parts = {"train": model_json(demo.model), "evaluate": demo.evaluation.to_json()}
-        parts |= {"streams": demo.control.to_json()} if demo.control else {}
+        parts |= {"streams": demo.control.to_json()}
         print_json(json_keys([demo.result]) | parts | {"report": str(demo.report)})
     else:
         print("These signals are SIMULATED: the accuracy says nothing about a person.")
@@ -38,7 +38,7 @@ def command(
             f"train {demo.recordings / 'train'} -o {demo.model_file}": model_rows(demo.model),
             f"evaluate {demo.model_file} {demo.recordings / 'test'}": evaluation_rows(demo.evaluation),
             f"evaluate {demo.model_file} {demo.recordings / 'streams'} --report {demo.control_report}": (
-                evaluation_rows(demo.control) if demo.control else []
+                evaluation_rows(demo.control)
             ),
             f"export {demo.model_file} -o {demo.c_folder} --name hand": [
                 ("Wrote", "hand.h, hand.c and kernels")

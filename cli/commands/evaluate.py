@@ -30,6 +30,7 @@ def command(
     json: JsonFlag = False,
 ) -> None:
     """Score a model's label on labelled recordings, and its action where they have transitions."""
+    from myoedge.adaptation.adjustment import adjust
     from myoedge.adaptation.teachable import empty_slots
     from myoedge.data.overwrite import check_outputs
     from myoedge.evaluation.scoring import evaluate
@@ -39,7 +40,7 @@ def command(
     check_outputs([report], [model])
     with progress_bars() as progress:
         loaded, dataset = model_and_data(model, data, reading, progress)
-        loaded = settings.applied_to(loaded)
+        loaded = adjust(loaded, **vars(settings))
         result = evaluate(loaded, dataset, progress=progress)
     if report:
         from myoedge.evaluation.report.page import write_report

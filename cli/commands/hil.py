@@ -25,14 +25,18 @@ def command(
 
     Several .myo files and several boards give one table.
     """
+    from myoedge.data.overwrite import check_outputs
     from myoedge.hil.replay.table import choose_targets, model_files, replay_on
-    from myoedge.hil.report.files import check_outputs, write_outputs
+    from myoedge.hil.report.files import write_outputs
     from myoedge.hil.results.rows import board_table, table_cells, table_notes, table_rows
     from myoedge.hil.results.summary import board_names
+    from myoedge.report.figure_files import figure_format
 
     targets = choose_targets(boards.board or (), boards.port or (), boards.emulate, boards.compiler)
     limits = gate.limits()
-    check_outputs(vars(outputs).values(), [model, *data, gate.baseline, rig, timing.firmware], outputs.figure)
+    if outputs.figure:
+        figure_format(outputs.figure)
+    check_outputs(vars(outputs).values(), [model, *data, gate.baseline, rig, timing.firmware])
     files, data = model_files(model, data)
     options = {"baud": boards.baud, "timeout_s": boards.timeout, "wait_s": boards.wait, **timing.options()}
     with progress_bars() as progress:

@@ -37,7 +37,7 @@ def split_boards(boards: str | Board | Sequence[str | Board]) -> list[str | Boar
 
 
 def find_targets(
-    names: Sequence[str | Board], ports: Sequence[str], compiler: str | None = None
+    names: str | Board | Sequence[str | Board], ports: Sequence[str], compiler: str | None = None
 ) -> list[Target]:
     """Names may be joined by commas. Ports go in order to all the boards, or to those that are not emulated.
 

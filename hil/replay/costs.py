@@ -41,12 +41,7 @@ class BoardMeter:
 
     board: str
     target: Board
-    """What the models run on."""
-
-    @classmethod
-    def of(cls, board: str | Board) -> "BoardMeter":
-        """The meter for a board. A real one is measured on an emulated board of its core."""
-        return cls(*stand_in(board))
+    """What the models run on. For a real board, that is an emulated one of its core."""
 
     def __call__(self, model: Model, dataset: Dataset, run: bool) -> BoardCost:
         size = footprint(model, self.target.core == "avr")
@@ -83,4 +78,4 @@ def board_meters(boards: str | Board | Sequence[str | Board]) -> tuple[BoardMete
         if len(named) > 1:
             raise InputError("--board is both off and a board.", "Keep one of them.")
         return ()
-    return tuple({meter.board: meter for meter in map(BoardMeter.of, named)}.values())
+    return tuple(BoardMeter(name, target) for name, target in dict(map(stand_in, named)).items())

@@ -16,7 +16,7 @@ from myoedge.core.progress import Progress, silent
 from myoedge.core.tables import data_frame, html_table, text_table
 from myoedge.data.recording import Dataset
 from myoedge.hil.boards.stand_ins import stand_ins
-from myoedge.hil.boards.targets import DEFAULT_BOARD, Target, build_images, find_targets, split_boards
+from myoedge.hil.boards.targets import DEFAULT_BOARD, Target, build_images, find_targets
 from myoedge.hil.checks.gate import Limits
 from myoedge.hil.replay.application.feeds import LINK_FEEDS
 from myoedge.hil.replay.run import blank_result, replay
@@ -111,16 +111,14 @@ def replay_all(
     Among several models, one that is too large for a board gets a row that says so. With ``emulate``, an
     emulated board with the same core, clock and currents stands in for each real one.
     """
-    targets = choose_targets(
-        split_boards(boards), [ports] if isinstance(ports, str) else ports, emulate, compiler
-    )
+    targets = choose_targets(boards, [ports] if isinstance(ports, str) else ports, emulate, compiler)
     named = named_models(models)
     inputs = {name: (model, as_dataset(dataset, model, progress)) for name, model in named.items()}
     return replay_on(inputs, targets, progress, dict.fromkeys(named, options.pop("hand", None)), **options)
 
 
 def choose_targets(
-    boards: Sequence[str | Board], ports: Sequence[str], emulate: bool, compiler: str | None
+    boards: str | Board | Sequence[str | Board], ports: Sequence[str], emulate: bool, compiler: str | None
 ) -> list[Target]:
     """The boards with their ports, or with ``emulate`` their stand-ins."""
     if emulate and ports:

@@ -1,25 +1,15 @@
 """The files that a run leaves."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 from myoedge.core.files import PathLike, write_files
-from myoedge.data import overwrite
 from myoedge.hil.checks.junit import junit_xml
 from myoedge.hil.replay.table import ReplayTable
 from myoedge.hil.results.result import Result
 from myoedge.hil.results.summary import decisions_csv
 from myoedge.model import Model
 from myoedge.report.figure_files import figure_bytes, figure_format
-
-
-def check_outputs(
-    outputs: Iterable[Path | None], inputs: Sequence[Path | None], figure: Path | None = None
-) -> None:
-    """Before a replay, refuse outputs that would replace an input or each other, and a figure of no known format."""
-    if figure:
-        figure_format(figure)
-    overwrite.check_outputs(outputs, inputs)
 
 
 def write_outputs(
@@ -38,12 +28,7 @@ def write_outputs(
     makers: tuple[tuple[PathLike | None, Callable[[], str | bytes]], ...] = (
         (report, lambda: _report_html(models, table)),
         (junit, lambda: junit_xml(results)),
-        (
-            csv,
-            lambda: decisions_csv(
-                results, {result.model: each.classes for result, each in zip(results, models, strict=True)}
-            ),
-        ),
+        (csv, lambda: decisions_csv(results, [each.classes for each in models])),
         (summary, table.to_csv),
         (figure, lambda: figure_bytes(table.figure(), figure_format(figure or ""))),
     )

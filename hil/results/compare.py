@@ -42,12 +42,15 @@ class Mismatch:
 def agreement(results: Numbers, reference: Decisions, lead: int) -> Bools:
     """For each decision that has come, whether all of it is right. ``lead`` steps come before the first."""
     rows = results[lead:]
-    count = len(rows)
-    agreed: Bools = rows["decided"] == 1
-    for name in _sent(results):
-        agreed &= (rows[name] == reference[name][:count]).all(axis=tuple(range(1, rows[name].ndim)))
+    agreed: Bools = (rows["decided"] == 1) & fields_agree(rows, reference)
     agreed[:1] &= not results[:lead]["decided"].any()
     return agreed
+
+
+def fields_agree(rows: Numbers, reference: Decisions) -> Bools:
+    """For each row, whether all the fields of a decision that it has equal the reference's."""
+    same = (rows[name] == reference[name][: len(rows)] for name in _sent(rows))
+    return np.asarray(np.all([each.all(axis=tuple(range(1, each.ndim))) for each in same], axis=0))
 
 
 def hand_agreement(rows: Numbers, hand: Hand, reference: Decisions) -> tuple[Bools, str]:

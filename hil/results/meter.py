@@ -1,25 +1,13 @@
 """From a device's counter ticks to a cost with its unit, and to time."""
 
 from dataclasses import dataclass
-from typing import Protocol
 
 import numpy as np
 
 from myoedge.board.catalogue.board import Board
-from myoedge.board.link.protocol import UNITS
+from myoedge.board.link.protocol import UNITS, Hello
+from myoedge.board.link.tap import TapHello
 from myoedge.core.arrays import Floats
-
-
-class Counter(Protocol):
-    """What a device says of its counter."""
-
-    @property
-    def unit(self) -> int:
-        """An index of ``UNITS``."""
-
-    @property
-    def counter_hz(self) -> int:
-        """Its rate."""
 
 
 @dataclass(frozen=True)
@@ -55,7 +43,7 @@ class Meter:
         return Cost(self.unit, *(figures if self.unit == "microseconds" else map(round, figures)))
 
 
-def meter_for(board: Board, hello: Counter) -> Meter:
+def meter_for(board: Board, hello: Hello | TapHello) -> Meter:
     """Time comes from the counter's own rate, unless it counts instructions and the board states a clock."""
     unit = "instructions" if board.ticks_per_instruction else UNITS[hello.unit]
     per_tick = 1e6 / hello.counter_hz if unit == "microseconds" else 1 / (board.ticks_per_instruction or 1)

@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from myoedge.board.link.protocol import STAGES
@@ -33,18 +33,13 @@ def json_keys(results: Sequence[Findings]) -> dict[str, object]:
     }
 
 
-def decisions_csv(
-    results: Sequence[Findings], classes: Sequence[str] | Mapping[str | None, Sequence[str]]
-) -> str:
-    """A row for each decision. Stage costs are empty unless they were measured.
-
-    For several models, ``classes`` has each one's by its name.
-    """
+def decisions_csv(results: Sequence[Findings], classes: Sequence[Sequence[str]]) -> str:
+    """A row for each decision. Stage costs are empty unless they were measured. ``classes`` has each result's."""
     timed = ["output_ms"] * any(result.application for result in results)
     columns = "board file sample truth label matches unit cost"
     rows: list[Sequence[object]] = [(*columns.split(), *STAGES, "round_trip_ms", *timed)]
-    for board, result in zip(board_names(results), results, strict=True):
-        names = (*(classes[result.model] if isinstance(classes, Mapping) else classes), "")
+    for board, result, own in zip(board_names(results), results, classes, strict=True):
+        names = (*own, "")
         for each in result.replayed:
             for n, end in enumerate(each.ends.tolist()):
                 stages = [""] * len(STAGES) if each.stage_costs is None else map(_plain, each.stage_costs[n])

@@ -126,12 +126,8 @@ class RecipeScorer:
         self._dataset, self._base, self._judges_control = dataset, base, judges_control
         self._extracted = functools.lru_cache(maxsize=12)(self._extract)
 
-    def accuracy(self, recipe: Recipe) -> float | None:
-        """Cross-validated by repetition, on windows taken evenly. ``None`` if there is one repetition."""
-        return self.report(recipe).accuracy
-
     def report(self, recipe: Recipe) -> TrainingReport:
-        """The same, with the measures of control if the scorer judges them."""
+        """Cross-validated by repetition, on windows taken evenly, with the measures of control if it judges them."""
         checked = replace(recipe, training=replace(recipe.training, folds=FOLDS))
         streams = self._extracted(recipe.window, replace(recipe.features, top_k=None))[1]
         actions = HeldOutActions(self.rough_model(recipe), streams) if streams else None

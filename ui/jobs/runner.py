@@ -4,6 +4,7 @@ import contextlib
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -59,12 +60,13 @@ class Jobs:
             process.start()
             theirs.close()
             self._worker = process, ours
-        self._set(kind, JobState(command))
+        self.report(kind, JobState(command))
         threading.Thread(target=self._follow, args=(kind, self._worker[1], work, then), daemon=True).start()
 
     def report(self, kind: str, state: JobState) -> None:
-        """Show the outcome of work that was done in this process."""
-        self._set(kind, state)
+        """Show a job's state, or the outcome of work that was done in this process."""
+        self.states = {**self.states, kind: state}
+        self._on_change()
 
     def forget(self, *kinds: str) -> None:
         """Drop results that no longer apply."""
@@ -91,7 +93,7 @@ class Jobs:
         try:
             connection.send(work)
             while isinstance(message := connection.recv(), _Step):
-                self._set(kind, replace(state, stage=message.stage, share=message.share))
+                self.report(kind, replace(state, stage=message.stage, share=message.share))
             if isinstance(message, Problem):
                 state = replace(state, problem=message)
             else:
@@ -103,11 +105,7 @@ class Jobs:
             state = replace(state, problem=died if self._worker else Problem("the job was cancelled."))
         except Exception as error:
             state = replace(state, problem=problem_of(error))
-        self._set(kind, replace(state, running=False))
-
-    def _set(self, kind: str, state: JobState) -> None:
-        self.states = {**self.states, kind: state}
-        self._on_change()
+        self.report(kind, replace(state, running=False))
 
 
 @dataclass(frozen=True)
@@ -118,7 +116,8 @@ class _Step:
 
 def _serve(connection: Connection, folder: Path) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The server decides when to end.
-    signal.signal(signal.SIGTERM, lambda *_: _unwind())
+    # Exiting unwinds the job, so that emulators are stopped and temporary files removed.
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     os.chdir(folder)
 
     def progress(stage: str, done: int, total: int) -> None:
@@ -132,8 +131,3 @@ def _serve(connection: Connection, folder: Path) -> None:
             except Exception as error:
                 outcome = problem_of(error)
             connection.send(outcome)
-
-
-def _unwind() -> None:
-    """So that emulators are stopped and temporary files removed."""
-    raise SystemExit(0)

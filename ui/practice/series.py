@@ -1,6 +1,7 @@
 """A series of trials with a rest before each, and its CSV file."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 
 from myoedge.board.pi.system.background import BackgroundWriter
@@ -26,7 +27,7 @@ class Series:
         self._trials, self._summarise, self._step_ms = trials, summarise, step_ms
         self._paused_ms = self._relaxed_ms = 0.0
         self._trying = False
-        self.writer = BackgroundWriter(self._save, len(trials) + 1, blocking=False)
+        self.writer = BackgroundWriter(partial(write_file, path), len(trials) + 1)
         self.rows: list[Figures] = []
         self.running = True
 
@@ -63,9 +64,6 @@ class Series:
         """End it, and wait for the file."""
         self.running = False
         self.writer.close()
-
-    def _save(self, content: bytes) -> None:
-        write_file(self.path, content)
 
 
 def _cell(value: Cell) -> Cell:

@@ -19,20 +19,15 @@ _FLUSH_S = 0.25
 _AXES = ("ax", "ay", "az", "gx", "gy", "gz")
 
 
-def check_new(path: Path) -> None:
-    """Refuse a path that exists."""
-    check_not_folder(path)
-    if os.path.lexists(path):
-        raise InputError(f"{path} exists, and a recording is never overwritten.", "Choose another name.")
-
-
 class Capture:
     """A new CSV recording, written on a thread."""
 
     def __init__(
         self, path: Path, adc: Adc, imu: Imu | None, tags: Mapping[str, str], labelled: bool
     ) -> None:
-        check_new(path)
+        check_not_folder(path)
+        if os.path.lexists(path):
+            raise InputError(f"{path} exists, and a recording is never overwritten.", "Choose another name.")
         self._path, self._rate_hz = path, adc.rate_hz
         facts = {"rate_hz": f"{adc.rate_hz:.10g}"}
         columns = ["time_s", *adc.names, *(("label", "repetition") if labelled else ())]

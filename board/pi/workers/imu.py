@@ -25,25 +25,21 @@ class ImuJob(Job):
     imu: Imu
 
     def run(self, channel: Channel) -> None:
-        _poll(channel, self.imu)
-
-
-def _poll(channel: Channel, imu: Imu) -> None:
-    sensors = [_Sensor(imu, address) for address in imu.addresses]
-    start: Start | None = None
-    told: list[Ready | Failed | None] = []
-    while not channel.closed:
-        time.sleep(_POLL_S if start else _POLL_S / 4)
-        if not start and (start := channel.take(Start)):
-            time.sleep(max(0, start.start_ns - time.monotonic_ns()) / 1e9)
-        for sensor in sensors:
-            sensor.poll(started=start is not None)
-        states = [sensor.state for sensor in sensors]
-        if states != told and None not in states:
-            told = states
-            ready = Ready(" and ".join(each.description for each in states if isinstance(each, Ready)))
-            channel.send(next((each for each in states if isinstance(each, Failed)), ready))
-        _send_samples(channel, sensors)
+        sensors = [_Sensor(self.imu, address) for address in self.imu.addresses]
+        start: Start | None = None
+        told: list[Ready | Failed | None] = []
+        while not channel.closed:
+            time.sleep(_POLL_S if start else _POLL_S / 4)
+            if not start and (start := channel.take(Start)):
+                time.sleep(max(0, start.start_ns - time.monotonic_ns()) / 1e9)
+            for sensor in sensors:
+                sensor.poll(started=start is not None)
+            states = [sensor.state for sensor in sensors]
+            if states != told and None not in states:
+                told = states
+                ready = Ready(" and ".join(each.description for each in states if isinstance(each, Ready)))
+                channel.send(next((each for each in states if isinstance(each, Failed)), ready))
+            _send_samples(channel, sensors)
 
 
 def _send_samples(channel: Channel, sensors: "list[_Sensor]") -> None:

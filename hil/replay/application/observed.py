@@ -7,7 +7,7 @@ import numpy as np
 from myoedge.core.arrays import Bools, Floats, Int16s, Numbers
 from myoedge.core.decision import FIELDS, Decisions
 from myoedge.data.recording import Recording
-from myoedge.hil.results.compare import Mismatch
+from myoedge.hil.results.compare import Mismatch, fields_agree
 from myoedge.model import Model
 
 
@@ -32,12 +32,7 @@ class Observed:
     def agreement(self, reference: Decisions | None = None) -> Bools:
         """For each decision, whether all that was seen of it equals the reference's, or another's."""
         reference = reference or self.reference
-        records = self.records[: len(reference)]
-        agreed = np.ones(len(records), bool)
-        for name in records.dtype.names or ():
-            same = records[name] == reference[name][: len(records)]
-            agreed &= same.all(axis=tuple(range(1, same.ndim)))
-        return agreed
+        return fields_agree(self.records[: len(reference)], reference)
 
     def first_mismatch(self, model: Model) -> Mismatch | None:
         """The first decision that differs, with its first field that does."""

@@ -91,8 +91,6 @@ def _run(
 def joined(recordings: Sequence[Recording]) -> Recording:
     """The recordings one after another, for an application that the harness cannot start anew."""
     first = recordings[0]
-    if len(recordings) == 1:
-        return first
     starts = np.cumsum([0, *(len(each.samples) for each in recordings)])
     moving = [(each.motion, start) for each, start in zip(recordings, starts, strict=False) if each.motion]
     motion = None

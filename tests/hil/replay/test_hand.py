@@ -22,7 +22,7 @@ from support.pi import write_rig
 
 def wire_with(hand, edit=lambda text: text, plan=lambda n: None):
     files = generate_hand(hand, "model")
-    files["myoedge_servos.h"] = edit(files["myoedge_servos.h"])
+    files["myoedge_joints.h"] = edit(files["myoedge_joints.h"])
     firmware = Firmware(proportional_model(), LARGE, lambda sources: sources | files, HAND='"model_servos.h"')
     return FaultyWire(firmware, plan)
 

@@ -13,7 +13,8 @@ from myoedge.board.build.bare_metal import Toolchain
 from myoedge.board.build.image import MODEL_NAME, Job
 from myoedge.board.catalogue.load import find_board
 from myoedge.features.catalogue import SETS
-from myoedge.firmware_gen.c.generate import footprint, generate_c
+from myoedge.firmware_gen.c.assembly import footprint
+from myoedge.firmware_gen.c.generate import generate_c
 
 BUILDS = [
     (board, compiler) for compiler in ("ziglang", "arm-none-eabi-gcc") for board in ("emu-m4", "emu-m0")

@@ -16,7 +16,7 @@ Rows = list[tuple[str, object]]
 
 def model_rows(model: "Model") -> Rows:
     from myoedge.adaptation.teachable import empty_slots
-    from myoedge.firmware_gen.c.generate import footprint
+    from myoedge.firmware_gen.c.assembly import footprint
     from myoedge.windows import feature_options
 
     front, geometry, size, report = model.front, model.geometry, footprint(model), model.report

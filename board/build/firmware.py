@@ -11,7 +11,8 @@ from myoedge.controller.rules import Rules
 from myoedge.core.errors import InputError, unknown
 from myoedge.core.lazy import resolve
 from myoedge.firmware_gen.arduino.sketches import stack_bytes
-from myoedge.firmware_gen.c.generate import footprint, generate_c
+from myoedge.firmware_gen.c.assembly import footprint
+from myoedge.firmware_gen.c.generate import generate_c
 from myoedge.firmware_gen.controller.generate import generate_controller
 from myoedge.firmware_gen.emit.text import pin_name
 from myoedge.model import Model

@@ -33,11 +33,7 @@ class Job:
     def files(self, model_flash_bytes: int = 0) -> dict[str, str]:
         """The model, the link's headers and ``myoedge_config.h``, which tells the device its model's size."""
         settings = {**self.settings, "MODEL_FLASH_BYTES": model_flash_bytes}
-        return {
-            **self.sources,
-            **link_files(),
-            **config_file(self.board, MODEL_NAME, settings),
-        }
+        return {**self.sources, **link_files(), **config_file(self.board, MODEL_NAME, settings)}
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from myoedge.board.pi.control.playback import Player
 from myoedge.board.pi.control.port import Port
 from myoedge.board.pi.engines.base import Engine
 from myoedge.board.pi.engines.table import open_engine
-from myoedge.board.pi.observer import Observer, ObserverOutput, Status
+from myoedge.board.pi.observer import Observer, Status
 from myoedge.board.pi.outputs.group import OutputGroup
 from myoedge.board.pi.outputs.servos import planned_hand
 from myoedge.board.pi.sampling.capture import Capture
@@ -212,9 +212,7 @@ class LiveRun:
 
     def _open_port(self, stack: contextlib.ExitStack, pool: WorkerPool, engine: Engine) -> Port:
         model, rig, observer = self._model, self.rig, self._observer
-        outputs = OutputGroup(
-            model, rig, pool, ObserverOutput(observer), observer.on_log, self._options.armed
-        )
+        outputs = OutputGroup(model, rig, pool, observer.on_command, observer.on_log, self._options.armed)
         port = Port(model, engine, rig.rules, stack.enter_context(outputs), self.lessons, observer)
         self._use_first_lessons(engine, port.controller)
         return port

@@ -59,16 +59,3 @@ class Observer:
 
     def on_status(self, status: Callable[[], Status]) -> None:
         """After each batch or silence. A status takes time to make, so call for it only when you will show it."""
-
-
-class ObserverOutput:
-    """Hands each command to an observer."""
-
-    def __init__(self, observer: Observer) -> None:
-        self._observer = observer
-
-    def send(self, command: Command) -> None:
-        self._observer.on_command(command)
-
-    def close(self) -> None:
-        pass

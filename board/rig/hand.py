@@ -11,7 +11,7 @@ from myoedge.controller.controller import plan_controller
 from myoedge.controller.hand import Hand
 from myoedge.controller.motion import FINE, KEEP, MOST_REACH, Joint, Pose
 from myoedge.controller.rules import Plan
-from myoedge.core.errors import InputError
+from myoedge.core.errors import InputError, errors_within
 from myoedge.core.files import PathLike
 from myoedge.firmware_gen.emit.text import pin_name
 
@@ -26,10 +26,8 @@ def plan_hand(model: ModelLike | None, rig: Rig | PathLike) -> Hand:
     model = None if model is None else as_model(model)
     if not isinstance(rig, Rig):
         read = read_rig(rig)
-        try:
+        with errors_within(rig):
             return plan_hand(model, read)
-        except InputError as error:
-            raise error.within(rig) from error
     servos, safety = rig.servos, rig.safety
     if servos is None:
         raise InputError("the rig has no [servos] table.", "Add one with pins or channels, and poses.")

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal, TypeVar
 
 from myoedge.controller.rules import Rules
-from myoedge.core.errors import InputError, counted
+from myoedge.core.errors import InputError, counted, errors_within
 from myoedge.core.schema import check_range
 
 T = TypeVar("T")
@@ -103,10 +103,8 @@ class Servos:
     def _check_wiring(self) -> None:
         from myoedge.firmware_gen.emit.text import pin_name  # It brings NumPy, which the workers do without.
 
-        try:
+        with errors_within("servos.pins"):
             pins = tuple(pin_name(str(pin)) for pin in self.pins)
-        except InputError as error:
-            raise error.within("servos.pins") from error
         if len(pins) > MAX_SERVOS or len(set(pins)) < len(pins):
             raise InputError(
                 f"servos.pins is {list(self.pins)}.", f"List up to {MAX_SERVOS}, and none twice."

@@ -18,8 +18,6 @@ from myoedge.control.stage import (
 from myoedge.core.arrays import Int16s, Int64s, Numbers
 from myoedge.core.formats import FULL_SPEED
 
-__all__ = ["find_rest", "plan_control", "plan_effort", "plan_rejection"]
-
 
 def plan_control(
     options: ControlOptions,

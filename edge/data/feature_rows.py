@@ -4,9 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from myoedge.data.behaviour import (
-    finite_values,
-)
+from myoedge.data.behaviour import finite_values
 from myoedge.data.headings import words
 from myoedge.data.runs import run_edges
 from myoedge.data.take import Sheet

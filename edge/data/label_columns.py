@@ -7,11 +7,7 @@ from pathlib import PurePosixPath
 import numpy as np
 
 from myoedge.core.errors import InputError
-from myoedge.data.behaviour import (
-    distinct_values,
-    finite_values,
-    holds_steps,
-)
+from myoedge.data.behaviour import distinct_values, finite_values, holds_steps
 from myoedge.data.headings import role_of, volts_of
 from myoedge.data.limits import MAX_CLASSES
 from myoedge.data.runs import run_edges

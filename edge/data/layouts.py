@@ -129,10 +129,7 @@ LAYOUTS = (
         rate_hz=200.0,
     ),
     *(
-        Layout(
-            LIBEMG,
-            rf"(subject(?P<subject>\d+)/([^/]+/)??)?(?P<session>[^/]+)/{name}\.csv",
-        )
+        Layout(LIBEMG, rf"(subject(?P<subject>\d+)/([^/]+/)??)?(?P<session>[^/]+)/{name}\.csv")
         for name in (
             r"R_(?P<repetition>\d+)_C_(?P<label>\d+)(_emg)?",
             r"C_(?P<label>\d+)_R_(?P<repetition>\d+)(_emg)?",

@@ -34,13 +34,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from myoedge.core.errors import InputError, first_few
-from myoedge.data.behaviour import (
-    are_damaged_numbers,
-    finite_values,
-    holds_steps,
-    rises,
-    takes_turns,
-)
+from myoedge.data.behaviour import are_damaged_numbers, finite_values, holds_steps, rises, takes_turns
 from myoedge.data.feature_rows import is_feature_table
 from myoedge.data.headings import columns_named, roles_of_headings, words
 from myoedge.data.label_columns import mark_labels, one_label

@@ -150,7 +150,6 @@ class HealthStream:
         noise = loud & np.vstack([self._was_loud, loud[:-1]])
         self._was_humming, self._was_loud = hums[-1], loud[-1]
         causes = np.select(
-            [clipping, at_rail, still, hum, noise, pinned, drifts],
-            [0, RAIL, STUCK, HUM, NOISE, RAIL, STUCK],
+            [clipping, at_rail, still, hum, noise, pinned, drifts], [0, RAIL, STUCK, HUM, NOISE, RAIL, STUCK]
         )
         return causes, clipping

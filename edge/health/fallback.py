@@ -87,10 +87,7 @@ def envelope_channels(model: Trained, rails: tuple[int, int]) -> Bools:
 def health_from_levels(model: Trained, rails: tuple[int, int]) -> Health:
     """Training's signals are gone, so the limits are wider than ``plan_health`` would set them."""
     geometry, tuning, channels = model.front.geometry, model.health_tuning, list(model.front.lane_channels)
-    schedule, envelope = (
-        plan_schedule(geometry.rate_hz, tuning),
-        envelope_channels(model, rails)[channels],
-    )
+    schedule, envelope = plan_schedule(geometry.rate_hz, tuning), envelope_channels(model, rails)[channels]
     mean, rms = np.array(model.rest_mean)[channels], np.array(model.rest_rms)[channels]
     loudest = np.maximum(model.strong_rms, rms)
     # The median channel's rest stands in for that of a channel that always hums.

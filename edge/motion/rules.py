@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from myoedge.control.plan import find_rest
+from myoedge.control.rest import find_rest
 from myoedge.core.arrays import Int16s
 from myoedge.core.errors import InputError, unknown
 from myoedge.data.names import label_text

@@ -25,11 +25,7 @@ def pass_through(lanes: int) -> Filter:
 
 
 def design_filter(
-    options: FilterOptions,
-    rate_hz: float,
-    counts: Sequence[Int16s],
-    envelope: bool = False,
-    block: int = 0,
+    options: FilterOptions, rate_hz: float, counts: Sequence[Int16s], envelope: bool = False, block: int = 0
 ) -> Filter:
     """``counts`` holds each training recording as (frames, lanes). An ``envelope`` keeps its level.
 

@@ -60,7 +60,7 @@ class StudyData:
         return self._folds[key]
 
     def check(self, candidate: Candidate) -> None:
-        """Refuse all that can be seen to fail without data anything."""
+        """Refuse all that can be seen to fail before anything is trained."""
         if (
             self.dataset.is_table
             and candidate.float_model

@@ -42,11 +42,7 @@ class FeatureTable:
 
 
 def feature_table(
-    dataset: Dataset,
-    recipe: RecipeLike = None,
-    *,
-    integer: bool = False,
-    progress: Progress = silent,
+    dataset: Dataset, recipe: RecipeLike = None, *, integer: bool = False, progress: Progress = silent
 ) -> FeatureTable:
     """Every window's features before selection and scaling: in floating point, or as a device has them."""
     recipe = as_recipe(recipe)

@@ -8,7 +8,7 @@ from myoedge.controller.hand import Hand
 from myoedge.core.decision import FAULTS
 from myoedge.core.errors import InputError
 from myoedge.firmware_gen.arduino.inputs import Mcp, checked_inputs
-from myoedge.firmware_gen.c.generate import footprint
+from myoedge.firmware_gen.c.assembly import footprint
 from myoedge.firmware_gen.emit import text
 from myoedge.firmware_gen.emit.templates import templates_of
 from myoedge.model import Model

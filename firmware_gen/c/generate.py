@@ -5,15 +5,13 @@ from collections.abc import Iterable
 
 from myoedge.core.decision import FAULT_CAUSES
 from myoedge.firmware_gen.c import selftest
-from myoedge.firmware_gen.c.assembly import assemble, footprint
+from myoedge.firmware_gen.c.assembly import assemble
 from myoedge.firmware_gen.c.decision import decision_members
 from myoedge.firmware_gen.emit import text
 from myoedge.firmware_gen.emit.kernels import kernel_source
 from myoedge.firmware_gen.emit.part import Part
 from myoedge.firmware_gen.emit.templates import templates_of
 from myoedge.model import Model
-
-__all__ = ["footprint", "generate_c", "kernel_files"]
 
 _TEMPLATES = templates_of("myoedge.firmware_gen.c", lstrip_blocks=True)
 _GLUE_KERNELS = ("myoedge_control.h", "myoedge_selftest.h")

@@ -54,12 +54,7 @@ MYOEDGE_NOINLINE void {name}_watch({name}_state_t *state, const int16_t *frames,
         state=(
             Field("myoedge_health_t", "health", struct_bytes=_STATUS_BYTES, struct_alignment=2),
             Field("int32_t", "health_look", (3,)),
-            Field(
-                "int16_t",
-                "health_history",
-                (watched * 2 * schedule.probes,),
-                "two periods of probes",
-            ),
+            Field("int16_t", "health_history", (watched * 2 * schedule.probes,), "two periods of probes"),
             Field("uint8_t", "health_signs", (watched,)),
         ),
         code=code,

@@ -10,7 +10,7 @@ from myoedge.core.errors import InputError, MyoedgeError
 from myoedge.data.recording import Dataset
 from myoedge.data.repetitions import contractions
 from myoedge.data.subsets import cut
-from myoedge.firmware_gen.c.generate import footprint
+from myoedge.firmware_gen.c.assembly import footprint
 from myoedge.hil.boards.stand_ins import stand_in
 from myoedge.hil.boards.targets import split_boards
 from myoedge.hil.replay.run import replay

@@ -11,7 +11,7 @@ from myoedge.core.arrays import Floats, Int16s
 from myoedge.data.recording import Dataset, Recording
 from myoedge.evaluation.scoring import score
 from myoedge.evaluation.signal_report import count_faults
-from myoedge.firmware_gen.c.generate import footprint
+from myoedge.firmware_gen.c.assembly import footprint
 from myoedge.hil.replay.session import Session
 from myoedge.hil.results.compare import Mismatch
 from myoedge.hil.results.cycles import Cycles

@@ -13,7 +13,7 @@ from myoedge.core.errors import CheckError, InputError, unknown
 from myoedge.core.progress import Progress, silent
 from myoedge.core.schema import check_range
 from myoedge.data.recording import Dataset
-from myoedge.firmware_gen.c.generate import footprint
+from myoedge.firmware_gen.c.assembly import footprint
 from myoedge.hil.boards.stand_ins import emulated_board
 from myoedge.hil.replay.costs import excerpt
 from myoedge.hil.replay.run import replay

@@ -120,11 +120,8 @@ class Live(Observer):
     def on_log(self, line):
         self.log.append(line)
 
-    def send(self, command):
+    def on_command(self, command):
         self.commands.append(command)
-
-    def close(self):
-        pass
 
     @property
     def pulses_us(self):
@@ -147,7 +144,7 @@ class Live(Observer):
 def live(model, rig, signal, capture=None):
     with chips(rig, signal) as pool:
         session = Live(pool)
-        with OutputGroup(model, rig, pool, session, session.log.append) as session.outputs:
+        with OutputGroup(model, rig, pool, session.on_command, session.log.append) as session.outputs:
             port = Port(
                 model, NativeEngine(model), rig.rules, session.outputs, Lessons(model, session), session
             )

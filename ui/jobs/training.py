@@ -9,7 +9,7 @@ from myoedge.board.catalogue.board import Board
 from myoedge.control.wording import control_rows
 from myoedge.core.arrays import Int64s
 from myoedge.core.progress import Progress
-from myoedge.firmware_gen.c.generate import footprint
+from myoedge.firmware_gen.c.assembly import footprint
 from myoedge.model import Model
 from myoedge.modelfile import save_model
 from myoedge.ui.wording import Rows, command_line, percent

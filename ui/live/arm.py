@@ -9,7 +9,7 @@ from myoedge.board.pi.sampling.acquisition import Log
 from myoedge.board.pi.schedule import Schedule
 from myoedge.board.pi.simulated.wearer import Wearer, simulated_arm
 from myoedge.board.rig.file import Adc
-from myoedge.control.plan import find_rest
+from myoedge.control.rest import find_rest
 from myoedge.core.arrays import Floats, Int16s
 from myoedge.core.errors import InputError, unknown
 from myoedge.data.recording import Dataset

@@ -38,7 +38,6 @@ class ChooseModel:
 
     def apply(self, session: Session) -> None:
         session.use_model(session.folder.path(self.path))
-        session.jobs.forget("teach")
 
 
 @dataclass(frozen=True)

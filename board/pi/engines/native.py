@@ -43,17 +43,8 @@ class NativeEngine:
             ) from error
         pointer, number = ctypes.c_void_p, ctypes.c_int32
         library.engine_self_test.restype = ctypes.c_bool
-        library.engine_feed.argtypes = [
-            pointer,
-            pointer,
-            ctypes.c_int64,
-            number,
-            pointer,
-            pointer,
-            number,
-            pointer,
-            pointer,
-        ]
+        counts, motion = (pointer, ctypes.c_int64, number), (pointer, pointer, number)
+        library.engine_feed.argtypes = [pointer, *counts, *motion, pointer, pointer]
         self._state = (ctypes.c_int64 * (library.engine_state_bytes() // 8 + 1))()
         if not library.engine_self_test(self._state):
             raise CheckError(

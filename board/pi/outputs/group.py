@@ -3,7 +3,7 @@
 import contextlib
 import os
 import socket
-from typing import Protocol
+from collections.abc import Callable
 
 from myoedge.board.pi.outputs.command import Command
 from myoedge.board.pi.outputs.serial_lines import SerialLines
@@ -16,13 +16,8 @@ from myoedge.board.rig.file import Rig, split_address
 from myoedge.core.errors import CheckError, MyoedgeError
 from myoedge.model import Model
 
-
-class Output(Protocol):
-    """Somewhere that commands are written."""
-
-    def send(self, command: Command) -> None: ...
-
-    def close(self) -> None: ...
+Send = Callable[[Command], None]
+"""Writes a command somewhere."""
 
 
 class JsonLines:
@@ -92,16 +87,14 @@ class OutputGroup:
     """
 
     def __init__(
-        self, model: Model, rig: Rig, pool: WorkerPool, lines: Output | None, log: Log, armed: bool = True
+        self, model: Model, rig: Rig, pool: WorkerPool, lines: Send | None, log: Log, armed: bool = True
     ) -> None:
         self._safe_pose, self._lines, self._log = rig.safety.pose, lines, log
-        self._devices: list[Output] = []
+        self._devices: list[Udp | SerialLines] = []
         self._serial: SerialLines | None = None
         self.servos: ServoOutput | None = None
         self.last: Command | None = None
         with contextlib.ExitStack() as stack:
-            if lines:
-                stack.callback(lines.close)
             if rig.servos:
                 self.servos = ServoOutput(pool, rig.servos, planned_hand(model, rig, log), log, armed)
                 stack.callback(self.servos.close)
@@ -127,7 +120,7 @@ class OutputGroup:
         for output in self._devices:
             output.send(command)
         if self._lines:
-            self._lines.send(command)
+            self._lines(command)
 
     def send_safe(self, fault: str) -> None:
         """The safe pose, to every output but the servos."""

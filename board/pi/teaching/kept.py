@@ -40,9 +40,8 @@ class KeptLessons:
 
     def applied_to(self, model: Model) -> Model:
         """An ordinary model that decides as the run does."""
-        from myoedge.adaptation.teachable import (
-            with_parameters,  # The generated C needs none of its planning.
-        )
+        # Loaded late, since a run by the generated C needs none of its planning.
+        from myoedge.adaptation.teachable import with_parameters
 
         return with_parameters(model, self.present) if self.is_taught else model
 

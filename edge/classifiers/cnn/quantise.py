@@ -10,15 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from myoedge.classifiers.cnn.architecture import Shape
-from myoedge.classifiers.cnn.network import (
-    MAX_BIAS,
-    MAX_SHIFT,
-    MIN_SHIFT,
-    FloatLayer,
-    Layer,
-    Network,
-    Source,
-)
+from myoedge.classifiers.cnn.network import MAX_BIAS, MAX_SHIFT, MIN_SHIFT, FloatLayer, Layer, Network, Source
 from myoedge.core.arrays import Floats, Numbers
 
 INPUT_STEP = 1 / 128

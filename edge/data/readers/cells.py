@@ -121,12 +121,7 @@ class ColumnBuilder:
         try:
             with warnings.catch_warnings(action="error"):  # NumPy 1 only warns as it cuts 1.5 to 1.
                 rows = np.loadtxt(
-                    lines,
-                    dtype,
-                    comments=None,
-                    delimiter=self._dialect.delimiter,
-                    quotechar='"',
-                    ndmin=1,
+                    lines, dtype, comments=None, delimiter=self._dialect.delimiter, quotechar='"', ndmin=1
                 )
         except (ValueError, Warning):
             return None

@@ -5,13 +5,7 @@ from collections.abc import Mapping
 from myoedge.study.candidates import title
 from myoedge.study.comparison import CandidateResult, ComparisonResult, Figures
 from myoedge.study.metrics import METRICS, Metric
-from myoedge.study.ranking import (
-    Table,
-    heading,
-    interval,
-    number,
-    table_of,
-)
+from myoedge.study.ranking import Table, heading, interval, number, table_of
 from myoedge.study.statistics import ALPHA, Estimate
 
 

@@ -13,7 +13,7 @@ from myoedge.core.lazy import resolve
 from myoedge.data.arrays import from_arrays
 from myoedge.data.select import select
 from myoedge.evaluation.scoring import evaluate
-from myoedge.firmware_gen.c.generate import footprint
+from myoedge.firmware_gen.c.assembly import footprint
 from myoedge.modelfile import load_model
 from support.classifiers import as_inputs, clouds, rows_of, table_model
 from support.models import small_dataset, small_model

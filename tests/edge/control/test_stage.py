@@ -6,7 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.special import softmax
 
-from myoedge.control.plan import find_rest, plan_rejection
+from myoedge.control.plan import plan_rejection
+from myoedge.control.rest import find_rest
 from myoedge.control.stage import majority
 from myoedge.core.errors import InputError
 from support.models import small_dataset, small_model

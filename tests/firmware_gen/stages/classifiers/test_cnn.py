@@ -13,7 +13,8 @@ from myoedge.classifiers.cnn.network import MAX_BIAS, MAX_SHIFT, MIN_SHIFT
 from myoedge.classifiers.cnn.options import LayerOptions
 from myoedge.core.geometry import Geometry
 from myoedge.data.arrays import from_arrays
-from myoedge.firmware_gen.c.generate import footprint, generate_c
+from myoedge.firmware_gen.c.assembly import footprint
+from myoedge.firmware_gen.c.generate import generate_c
 from myoedge.firmware_gen.export import export
 from myoedge.firmware_gen.stages.classifiers.cnn.schedule import plan_buffers
 from support import needs

@@ -9,7 +9,7 @@ from myoedge.board.catalogue.load import find_board
 from myoedge.core.errors import InputError
 from myoedge.data.arrays import from_arrays
 from myoedge.data.load import load
-from myoedge.firmware_gen.c.generate import footprint
+from myoedge.firmware_gen.c.assembly import footprint
 from myoedge.hil.replay.costs import excerpt
 from myoedge.hil.replay.run import replay
 from myoedge.training.trainer import train

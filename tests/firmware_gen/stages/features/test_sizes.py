@@ -6,7 +6,8 @@ from myoedge.board.build.arduino import avr_model_bytes
 from myoedge.board.build.bare_metal import Toolchain
 from myoedge.board.build.image import MODEL_NAME, Job
 from myoedge.board.catalogue.load import find_board
-from myoedge.firmware_gen.c.generate import footprint, generate_c
+from myoedge.firmware_gen.c.assembly import footprint
+from myoedge.firmware_gen.c.generate import generate_c
 from support import needs
 from support.models import small_model
 

@@ -31,6 +31,19 @@ def board_for(command, written, frames):
     return uno.plugged_in(written, frames) if command == "record" else contextlib.nullcontext("unplugged")
 
 
+def keep_to_the_prompts(recording, played):
+    """The simulated wearer cannot see the prompts, and is ahead of them by as long as the host took to start."""
+    lines = recording.read_text().splitlines()
+    first = next(at for at, line in enumerate(lines) if line[0].isdigit())
+    rows = [line.split(",") for line in lines[first:]]
+    counts, frames = np.array([row[1:3] for row in rows], int), np.arange(len(rows))
+    starts = np.flatnonzero((played == counts[0]).all(axis=1))
+    assert any(np.array_equal(played.take(frames + start, axis=0, mode="wrap"), counts) for start in starts)
+    for row, frame in zip(rows, played.take(frames, axis=0, mode="wrap"), strict=True):
+        row[1:3] = map(str, frame)
+    recording.write_text("\n".join([*lines[:first], *map(",".join, rows), ""]))
+
+
 def test_the_guide_leads_to_a_hand_that_closes_opens_and_changes_grip(cli, tmp_path, monkeypatch):
     needs.tool("avrdude")
     monkeypatch.chdir(tmp_path)
@@ -53,6 +66,8 @@ def test_the_guide_leads_to_a_hand_that_closes_opens_and_changes_grip(cli, tmp_p
         )
         if words[0] == "flash":
             written = re.search(r"flash:w:(.+\.hex)", done.out)[1]
+        if words[0] == "record":
+            keep_to_the_prompts(*(tmp_path / "recordings").glob("*.csv"), prompted)
 
     rows = list(csv.reader((tmp_path / "angles.csv").read_text().splitlines()))
     assert {"60.0", "120.0"} < {row[-1] for row in rows}

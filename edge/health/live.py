@@ -1,5 +1,6 @@
 """Advice on the electrodes, from the last moment of a live signal. None of it stops control."""
 
+import functools
 from collections import deque
 from dataclasses import dataclass
 from typing import Protocol
@@ -61,6 +62,7 @@ class Recent:
 
     def add(self, counts: Int16s, off: int = 0) -> None:
         """The next frames. ``off`` has a bit for each channel whose electrode the ADC finds to be off."""
+        vars(self).pop("hum_shares", None)  # It is worked out again when it is next wanted.
         self._pieces.append(counts)
         self._held, self._off = self._held + len(counts), off
         while self._held - len(self._pieces[0]) >= self._frames:
@@ -70,6 +72,7 @@ class Recent:
         """Each channel's RMS about its mean, in counts."""
         return list(map(float, measures.level(self.counts))) if self._held else [0.0] * len(self._adc.names)
 
+    @functools.cached_property
     def hum_shares(self) -> Floats | None:
         """The share of each channel's power that is mains hum. ``None`` at a rate too low to tell."""
         counts = self.counts
@@ -81,7 +84,7 @@ class Recent:
 
     def hums(self, share: float) -> Bools:
         """Which channels hold loud hum that is more than this share of their power."""
-        shares = self.hum_shares()
+        shares = self.hum_shares
         if shares is None:
             return np.zeros(len(self._adc.names), bool)
         return np.asarray((shares > share) & (measures.level(self.counts) * np.sqrt(shares) > self._margin))

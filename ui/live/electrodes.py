@@ -57,7 +57,7 @@ class ElectrodeWatch:
 
     def _judge(self) -> Placement:
         complaints = {each.channel: each for each in self._recent.complaints()}
-        levels, hum_shares = self._recent.levels(), self._recent.hum_shares()
+        levels, hum_shares = self._recent.levels(), self._recent.hum_shares
         if complaints:  # A fault's coming and going is no contraction.
             self._levels.clear()
         else:

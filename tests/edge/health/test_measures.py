@@ -28,7 +28,7 @@ def live(counts):
 def test_hum_is_the_same_share_live_and_recorded_even_off_its_frequency(hum_hz, share):
     counts = signal(hum_hz, share)
     (recorded,) = myoedge.inspect(myoedge.from_arrays([counts], ["rest"], RATE_HZ)).quality.channels
-    assert [recorded.hum_share, live(counts).hum_shares()[0]] == pytest.approx([share, share], abs=0.06)
+    assert [recorded.hum_share, live(counts).hum_shares[0]] == pytest.approx([share, share], abs=0.06)
     assert [each.problem.name for each in live(counts).complaints()] == ["mains hum"] * (share > 0.9)
 
 
@@ -44,3 +44,10 @@ def test_clipping_has_the_same_cure_live_and_recorded():
     findings = myoedge.inspect(myoedge.from_arrays([counts], ["rest"], RATE_HZ)).findings
     assert complaint.problem.name == "clipped"
     assert findings[0].text.startswith("Clipping") and findings[0].text.endswith(complaint.problem.cure)
+
+
+def test_the_live_hum_follows_new_frames():
+    recent = live(signal(50, 0))
+    assert recent.hum_shares[0] < 0.1
+    recent.add(signal(50, 0.97))
+    assert recent.hum_shares[0] > 0.9

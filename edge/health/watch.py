@@ -32,8 +32,6 @@ class SignalFault:
     """Why the signal cannot be trusted."""
 
     text: str
-    cause: int
-    """The nearest of ``FAULTS``."""
     channel: int | None
     """From 0, where one electrode is at fault. ``None`` where the whole ADC is."""
 
@@ -69,7 +67,7 @@ class SensorWatch:
         for channel in self._model.front.lane_channels if off else ():
             if off >> channel & 1:
                 text = f"{self._adc.names[channel]} is disconnected: an electrode is off."
-                return SignalFault(text, RAIL, channel)
+                return SignalFault(text, channel)
         return self._frozen_adc() if self._is_frozen(raw[-1]) else found
 
     def explain(self, cause: int, channel: int) -> SignalFault | None:
@@ -79,7 +77,7 @@ class SensorWatch:
         if self._is_still and cause in (RAIL, STUCK):
             return self._frozen_adc()
         text = f"{self._adc.names[channel]} {_WORDS.get(cause, FAULTS[cause])}: an electrode is off."
-        return SignalFault(text, cause, channel)
+        return SignalFault(text, channel)
 
     def _count_still_frames(self, raw: Int16s, off: int) -> None:
         frame = raw[-1].tobytes()
@@ -105,5 +103,5 @@ class SensorWatch:
         frame = np.frombuffer(self._last_frame, np.int16)
         for rail, word in zip(self._adc.rails, ("zeros", "ones"), strict=True):
             if self._on_bus and (frame == rail).all():
-                return SignalFault(f"the ADC reads all {word}. Check its wiring.", RAIL, None)
-        return SignalFault("the ADC is stuck: no channel changes.", STUCK, None)
+                return SignalFault(f"the ADC reads all {word}. Check its wiring.", None)
+        return SignalFault("the ADC is stuck: no channel changes.", None)

@@ -22,12 +22,12 @@ class Pca9685:
         self._ticks: dict[int, int] = {}
         self.description = self._device.name
 
-    def wake(self) -> bool:
-        """Set the chip up, unless it is so already. True if it was not: a dip in its supply puts it to sleep."""
+    def wake(self) -> None:
+        """Set the chip up, unless it is so already. A dip in its supply puts it to sleep."""
         device = self._device
         mode = device.read(_MODE1, 1)[0] & (_AUTO_INCREMENT | _SLEEP)
         if mode == _AUTO_INCREMENT and device.read(_PRESCALE, 1)[0] == _FIFTY_HZ:
-            return False
+            return
         self._ticks.clear()
         device.write(_MODE1, _AUTO_INCREMENT | _SLEEP)  # The prescaler can be set only in sleep.
         device.write(_PRESCALE, _FIFTY_HZ)
@@ -35,7 +35,6 @@ class Pca9685:
             raise CheckError(f"the {device.name} does not keep its settings.", "Check servos.address.")
         device.write(_MODE1, _AUTO_INCREMENT)
         time.sleep(0.0005)
-        return True
 
     def move(self, ticks: Sequence[int]) -> None:
         """Each servo's pulse in 4,096ths of the period, or 0 for none."""
